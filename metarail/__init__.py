@@ -1,0 +1,74 @@
+"""A metaheuristic engine with a compiled core, and plugins for railway planning.
+
+What this module exports, `metarail.charts` and the .pxd files are the public API.
+"""
+
+from metarail._core.constructor import Constructor
+from metarail._core.encoding import Encoding, Solution
+from metarail._core.operators import Crossover, LocalSearch, Move, Mutation, Operator
+from metarail._core.permutation import Permutation
+from metarail._core.pheromone import PheromoneModel
+from metarail._core.random import Random
+from metarail._core.workspace import Workspace
+from metarail.errors import InputError, PluginError
+from metarail.files import check, load, load_plan, save, save_plan
+from metarail.hookspecs import hookimpl
+from metarail.plans import LeftOut, Plan, Verdict, Violation
+from metarail.problem import Fault, Generator, Problem
+from metarail.program import IntegerProgram
+from metarail.recipes.components import Component, WeightedComponent, parameter, part
+from metarail.registry import Registry
+from metarail.report import write_report
+from metarail.running.progress import Progress
+from metarail.running.result import Result
+from metarail.running.solving import solve
+from metarail.samples import example, generate
+from metarail.tables.clock import clock_time
+from metarail.tables.schema import Time, column
+from metarail.tables.text import read_text
+
+__all__ = [
+    "Component",
+    "Constructor",
+    "Crossover",
+    "Encoding",
+    "Fault",
+    "Generator",
+    "InputError",
+    "IntegerProgram",
+    "LeftOut",
+    "LocalSearch",
+    "Move",
+    "Mutation",
+    "Operator",
+    "Permutation",
+    "PheromoneModel",
+    "Plan",
+    "PluginError",
+    "Problem",
+    "Progress",
+    "Random",
+    "Registry",
+    "Result",
+    "Solution",
+    "Time",
+    "Verdict",
+    "Violation",
+    "WeightedComponent",
+    "Workspace",
+    "check",
+    "clock_time",
+    "column",
+    "example",
+    "generate",
+    "hookimpl",
+    "load",
+    "load_plan",
+    "parameter",
+    "part",
+    "read_text",
+    "save",
+    "save_plan",
+    "solve",
+    "write_report",
+]

@@ -1,0 +1,164 @@
+"""One ant's walk through a constructor, and the weights that all ants of a colony share."""
+
+cimport cython
+from libc.math cimport INFINITY, exp, log, pow
+from libcpp.algorithm cimport nth_element
+
+from metarail._core.choice cimport OUT_OF_RANGE, heaviest, spin
+from metarail._core.constructor cimport NO_TRAIL
+
+
+cdef inline double log_power(double base, double exponent) noexcept nogil:
+    return 0 if exponent == 0 else exponent * log(base)
+
+
+@cython.final
+cdef class Attraction:
+    """Weights trail^alpha x heuristic^beta; with chance q0 the heaviest option is taken.
+
+    Only the `candidates` options with the best heuristic, and their equals, are weighed.
+    """
+
+    def __init__(
+        self, PheromoneModel pheromone not None, double alpha, double beta, double q0,
+        int candidates=0,
+    ):
+        cdef double heuristic
+        self.pheromone = pheromone
+        self.alpha, self.beta, self.q0 = alpha, beta, q0
+        self.candidates = candidates if candidates > 0 else 2**31 - 1
+        for heuristic in pheromone.constructor.heuristics:
+            self.appeal.push_back(pow(heuristic, beta))
+        self.weights.resize(self.appeal.size())
+        self.refresh()
+
+    cdef void refresh(self) noexcept nogil:
+        cdef const double* levels = self.pheromone.levels
+        cdef const double* appeal = self.appeal.data()
+        cdef double* weights = self.weights.data()
+        cdef size_t trail, count = self.weights.size()
+        if self.alpha == 1:
+            for trail in range(count):
+                weights[trail] = levels[trail] * appeal[trail]
+        else:
+            for trail in range(count):
+                weights[trail] = pow(levels[trail], self.alpha) * appeal[trail]
+
+    cdef void wear(self, int trail) noexcept nogil:
+        """Ant Colony System's local update."""
+        cdef double decay = self.pheromone.local_decay
+        cdef double level = (
+            (1 - decay) * self.pheromone.levels[trail] + decay * self.pheromone.local_target
+        )
+        self.pheromone.levels[trail] = level
+        if not self.weights.empty():
+            level = level if self.alpha == 1 else pow(level, self.alpha)
+            self.weights[trail] = level * self.appeal[trail]
+
+
+@cython.final
+cdef class Ant:
+    """A thread's constructor, random stream and scratch space."""
+
+    def __init__(
+        self, Attraction attraction not None, Constructor constructor not None,
+        Random random not None,
+    ):
+        if constructor.trail_count != attraction.pheromone.trail_count:
+            raise ValueError("the constructor and the pheromone model have different trails")
+        self.attraction = attraction
+        self.constructor = constructor
+        self.random = random
+
+    def walk(self):
+        """Build one solution."""
+        cdef Solution solution = Solution()
+        self.build(solution, False)
+        return solution
+
+    cdef int build(self, Solution solution, bint greedy) except -1 nogil:
+        """A greedy ant always takes the heaviest option, and wears no trail."""
+        cdef const double* cached = self.attraction.weights.data()
+        cdef bint static = not self.attraction.weights.empty()
+        cdef bint wears = self.attraction.pheromone.local_decay > 0 and not greedy
+        cdef double q0 = 1 if greedy else self.attraction.q0
+        cdef int count, position, trail
+        cdef const int* trails
+        cdef bint exploit
+        solution.c_trails.clear()
+        self.constructor.c_begin(self.random)
+        while True:
+            count = self.constructor.c_options(self.random)
+            if count == 0:
+                break
+            trails = self.constructor.option_trails.data()
+            position = 0
+            if count > 1:
+                while self.sums.size() < <size_t>count:
+                    self.positions.push_back(self.sums.size())
+                    self.sums.push_back(0)
+                    self.weights.push_back(0)
+                exploit = q0 > 0 and self.random.uniform() < q0
+                position = OUT_OF_RANGE
+                if static and count <= self.attraction.candidates:
+                    position = choose(self, cached, trails, count, exploit)
+                if position == OUT_OF_RANGE:
+                    self.weigh_in_logarithms(count)
+                    position = choose(
+                        self, self.weights.data(), self.positions.data(), count, exploit
+                    )
+            trail = trails[position]
+            self.constructor.c_take(position)
+            if trail != NO_TRAIL:
+                solution.c_trails.push_back(trail)
+                if wears:
+                    wear_both_ways(self, trail)
+        count = solution.c_trails.size()
+        self.constructor.c_finish(solution)
+        if wears:
+            for position in range(count, <int>solution.c_trails.size()):
+                wear_both_ways(self, solution.c_trails[position])
+        return 0
+
+    cdef void weigh_in_logarithms(self, int count) noexcept nogil:
+        """Fill `weights`, scaled so that the heaviest is 1. Where all are 0, all become 1."""
+        cdef const int* trails = self.constructor.option_trails.data()
+        cdef double* heuristics = self.weights.data()
+        cdef double weight, cutoff = 0, most = -INFINITY
+        cdef int k, dropped = count - self.attraction.candidates
+        for k in range(count):
+            heuristics[k] = (
+                self.constructor.option_heuristics[k] if self.constructor.heuristics.empty()
+                else self.constructor.heuristics[trails[k]]
+            )
+            self.sums[k] = heuristics[k]
+        if dropped > 0:
+            nth_element(self.sums.begin(), self.sums.begin() + dropped, self.sums.begin() + count)
+            cutoff = self.sums[dropped]
+        for k in range(count):
+            weight = -INFINITY
+            if heuristics[k] >= cutoff:
+                weight = log_power(self.attraction.pheromone.levels[trails[k]],
+                                   self.attraction.alpha)
+                weight += log_power(heuristics[k], self.attraction.beta)
+            self.sums[k] = weight if weight == weight else -INFINITY  # 0 x infinity
+            most = max(most, self.sums[k])
+        for k in range(count):
+            if heuristics[k] < cutoff:
+                self.weights[k] = 0
+            else:
+                self.weights[k] = 1 if self.sums[k] == most else exp(self.sums[k] - most)
+
+
+cdef inline int choose(
+    Ant ant, const double* weights, const int* indices, int count, bint exploit
+) noexcept nogil:
+    if exploit:
+        return heaviest(weights, indices, count, ant.random)
+    return spin(weights, indices, count, ant.sums.data(), ant.random)
+
+
+cdef inline void wear_both_ways(Ant ant, int trail) noexcept nogil:
+    ant.attraction.wear(trail)
+    if not ant.constructor.mirrors.empty() and ant.constructor.mirrors[trail] != NO_TRAIL:
+        ant.attraction.wear(ant.constructor.mirrors[trail])

@@ -1,0 +1,107 @@
+"""The ant colony loop."""
+
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from metarail._core.ant cimport Ant, Attraction
+from metarail._core.encoding cimport CHECKED, Solution, assert_cost
+from metarail._core.operators cimport LocalSearch
+from metarail._core.random cimport Random
+from metarail._core.search cimport Search
+
+
+cdef class Colony(Search):
+    """`constructors` and `improvers` hold one constructor and one list for each thread.
+
+    Every ant draws from a stream named by its iteration and its number, so the threads
+    that happen to run it make no difference.
+    """
+
+    cdef Attraction attraction
+    cdef list improvers, keep_alive
+    cdef vector[void*] walkers, solutions, ranked
+    cdef vector[vector[void*]] searches
+    cdef vector[pair[double, int]] order
+
+    def __init__(self, Attraction attraction, constructors, improvers, int ants, seed, halt):
+        threads = 1 if attraction.pheromone.local_decay > 0 else min(ants, len(constructors))
+        super().__init__(constructors[0].encoding, seed, halt, threads)
+        self.attraction = attraction
+        self.improvers = improvers
+        walkers = [Ant(attraction, constructor, Random(0)) for constructor in constructors]
+        solutions = [Solution() for _ in range(ants)]
+        self.keep_alive = walkers + solutions
+        self.searches.resize(len(walkers))
+        for worker, walker in enumerate(walkers):
+            self.walkers.push_back(<void*>walker)
+            for improver in improvers[worker]:
+                self.searches[worker].push_back(<void*><LocalSearch?>improver)
+        for solution in solutions:
+            self.solutions.push_back(<void*>solution)
+
+    def counts(self):
+        return [
+            (sum([twin.tries for twin in twins]), sum([twin.successes for twin in twins]))
+            for twins in zip(*self.improvers)
+        ]
+
+    cdef int begin(self) except -1 nogil:
+        # The greedy solution only sets the scale of the trails, as in the papers. The first
+        # iteration is part of beginning, so that even a run with no time left has a solution.
+        cdef void* scout = self.solutions[0]
+        (<Ant>self.walkers[0]).random.reseed(self.seed, 0, 0)
+        (<Ant>self.walkers[0]).build(<Solution>scout, True)
+        self.attraction.pheromone.c_start(
+            min((<Solution>scout).cost, self.best.cost), self.solutions.size()
+        )
+        self.attraction.refresh()
+        self.iterations += 1
+        return self.iterate()
+
+    cdef int iterate(self) except -1 nogil:
+        cdef size_t ant
+        cdef double cost
+        self.team.share(self.solutions.size())
+        self.order.clear()
+        for ant in range(self.solutions.size()):
+            cost = (<Solution>self.solutions[ant]).cost
+            if cost < INFINITY:
+                self.order.push_back(pair[double, int](cost, ant))
+        sort(self.order.begin(), self.order.end())
+        self.ranked.clear()
+        for ant in range(self.order.size()):
+            self.ranked.push_back(self.solutions[self.order[ant].second])
+        self.evaluations += self.ranked.size()
+        if not self.ranked.empty():
+            self.offer(<Solution>self.ranked[0])
+        self.attraction.pheromone.c_update(self.ranked, self.best)
+        self.attraction.refresh()
+        return 0
+
+    cdef int work(self, int worker, int item) except -1 nogil:
+        if self.halt.raised() and (self.begun or item > 0):
+            (<Solution>self.solutions[item]).cost = INFINITY
+            return 0
+        (<Ant>self.walkers[worker]).random.reseed(self.seed, self.iterations, item)
+        return send(
+            <Ant>self.walkers[worker], self.searches[worker], <Solution>self.solutions[item]
+        )
+
+    cdef int welcome(self, Solution solution) except -1 nogil:
+        (<Ant>self.walkers[0]).constructor.c_retrace(solution)
+        self.offer(solution)
+        return 0
+
+
+cdef int send(Ant ant, vector[void*]& searches, Solution solution) except -1 nogil:
+    cdef size_t k
+    ant.build(solution, False)
+    if CHECKED and ant.constructor.encoding is not ant.constructor:
+        assert_cost(ant.constructor, solution.cost, ant.constructor.encoding.c_cost(solution))
+    if not searches.empty() and solution.cost < INFINITY:
+        for k in range(searches.size()):
+            (<LocalSearch>searches[k]).run(solution, ant.random)
+        ant.constructor.c_retrace(solution)
+    return 0

@@ -1,0 +1,200 @@
+"""The ruin-and-recreate loop, and its rules of acceptance."""
+
+from libc.math cimport INFINITY, log, pow
+from libcpp.vector cimport vector
+
+from metarail._core.encoding cimport CHECKED, Solution, assert_cost
+from metarail._core.operators cimport Move, count_try
+from metarail._core.portfolio cimport Portfolio
+from metarail._core.random cimport Random
+from metarail._core.search cimport Search
+from metarail._core.workspace cimport Workspace
+
+
+cdef double NOISE = 1e-10  # relative; a smaller gain is rounding, not an improvement
+cdef long long FIRST_CYCLE_PER_ITEM = 50
+cdef double WORTHWHILE_GAIN = 0.002  # of a cycle, relative
+cdef int IDLE_CYCLES = 3
+
+
+cdef class Acceptance:
+    """Draws the highest acceptable cost before a move, so that a hopeless move can stop early."""
+
+    def limit(self, double current, double progress, double unit, Random random not None):
+        """The limit for one move, `progress` of the way through the budget."""
+        return self.c_limit(current, progress, unit, random)
+
+    cdef double c_limit(
+        self, double current, double progress, double unit, Random random
+    ) noexcept nogil:
+        return current
+
+    cdef void forget(self) noexcept nogil:
+        pass
+
+
+cdef class Annealing(Acceptance):
+    """The Metropolis rule, cooling geometrically from `start` to `end` units."""
+
+    cdef double start, end
+
+    def __init__(self, double start, double end):
+        self.start, self.end = start, end
+
+    cdef double c_limit(
+        self, double current, double progress, double unit, Random random
+    ) noexcept nogil:
+        cdef double temperature = unit * self.start * pow(self.end / self.start, progress)
+        return current - temperature * log(1 - random.uniform())
+
+
+cdef class LateAcceptance(Acceptance):
+    """Accepts what is no worse than the current cost, or than that `length` moves ago."""
+
+    cdef vector[double] costs
+    cdef size_t length, moves
+
+    def __init__(self, size_t length):
+        self.length = length
+
+    cdef double c_limit(
+        self, double current, double progress, double unit, Random random
+    ) noexcept nogil:
+        if self.costs.empty():
+            self.costs.assign(self.length, current)
+        self.moves += 1
+        self.costs[self.moves % self.length] = current
+        return max(current, self.costs[(self.moves + 1) % self.length])
+
+    cdef void forget(self) noexcept nogil:
+        self.costs.clear()
+
+
+cdef class OwnMove(Move):
+    """The workspace's own ruin and recreate."""
+
+    def __init__(self, Workspace workspace not None):
+        super().__init__(workspace)
+
+    cdef double c_apply(self, Random random, double limit) except -1 nogil:
+        return (<Workspace>self.encoding).c_ruin_and_recreate(random, limit)
+
+
+cdef class Walk(Search):
+    """With a budget it cools `cycles` times over it; each cycle starts from the best so far.
+
+    With none, each cycle is twice as long as the last, until several in a row gain little.
+    """
+
+    cdef Workspace workspace
+    cdef Acceptance acceptance
+    cdef Portfolio portfolio
+    cdef list operators
+    cdef vector[void*] moves
+    cdef Solution scratch
+    cdef double current, unit, begin_time, end_time, cycle_cost
+    cdef long long budget, cycle_begin, cycle_length
+    cdef int cycles, cycle, idle_cycles
+
+    def __init__(
+        self, Workspace workspace, moves, Portfolio portfolio not None,
+        Acceptance acceptance not None, int cycles, seed, halt,
+    ):
+        super().__init__(workspace, seed, halt, 1)
+        self.workspace = workspace
+        self.acceptance = acceptance
+        self.portfolio = portfolio
+        self.operators = list(moves)
+        for move in self.operators:
+            self.moves.push_back(<void*><Move?>move)
+        self.scratch = Solution()
+        self.cycles = cycles
+        self.end_time = self.cycle_cost = INFINITY
+        self.cycle_length = FIRST_CYCLE_PER_ITEM * max(workspace.size, 20)
+
+    def pace(self, long long iterations, double begin, double end):
+        self.budget, self.begin_time, self.end_time = iterations, begin, end
+
+    def counts(self):
+        return [(move.tries, move.successes) for move in self.operators]
+
+    cdef int begin(self) except -1 nogil:
+        if self.best.cost == INFINITY:
+            self.current = self.workspace.c_build(self.random)
+            self.workspace.c_commit()
+            self.keep_best()
+        return 0
+
+    cdef int welcome(self, Solution solution) except -1 nogil:
+        self.current = self.workspace.c_restore(solution)
+        self.acceptance.forget()
+        return self.keep_best()
+
+    cdef int keep_best(self) except -1 nogil:
+        self.workspace.c_snapshot(self.best)
+        self.best.cost = self.current
+        self.note_improvement()
+        if self.workspace.typical_change > 0:
+            self.unit = self.workspace.typical_change
+        elif self.current < INFINITY:
+            self.unit = self.current / max(self.workspace.size, 1)
+        return 0
+
+    cdef bint is_finished(self) noexcept nogil:
+        return Search.is_finished(self) or (self.stall == 0 and self.idle_cycles >= IDLE_CYCLES)
+
+    cdef int iterate(self) except -1 nogil:
+        cdef double progress = self.progress()
+        cdef double limit = self.acceptance.c_limit(self.current, progress, self.unit, self.random)
+        cdef int chosen = self.portfolio.pick(self.random)
+        cdef void* move = self.moves[chosen]
+        cdef double cost = (<Move>move).c_apply(self.random, limit + NOISE * limit)
+        cdef bint success = cost < self.current * (1 - NOISE)
+        self.evaluations += 1
+        count_try(<Move>move, success)
+        self.portfolio.record(chosen, success)
+        if cost <= limit + NOISE * limit and cost < INFINITY:
+            self.workspace.c_commit()
+            self.current = cost
+            if cost < self.best.cost * (1 - NOISE):
+                self.keep_best()
+        else:
+            self.workspace.c_undo()
+        if CHECKED and self.current < INFINITY:
+            self.workspace.c_snapshot(self.scratch)
+            assert_cost(<Move>move, self.current, self.workspace.c_cost(self.scratch))
+        return 0
+
+    cdef double progress(self) except -1 nogil:
+        """How far the current cycle has come, from 0 to 1."""
+        cdef double spent = 0
+        if self.budget == 0 and self.end_time == INFINITY:
+            return self.progress_without_budget()
+        if self.end_time < INFINITY:
+            spent = (self.time - self.begin_time) / max(self.end_time - self.begin_time, 1e-9)
+        if self.budget > 0:
+            # The clock has a say only when it is about to cut the iterations short,
+            # so that a run which ends in good time can be repeated.
+            spent = max(<double>self.iterations / self.budget, 2 * spent - 1)
+        spent = min(max(spent, 0.0), 1.0) * self.cycles
+        if self.cycle + 1 <= spent < self.cycles:
+            self.cycle = <int>spent
+            self.return_to_best()
+        return max(spent - self.cycle, 0.0)
+
+    cdef double progress_without_budget(self) except -1 nogil:
+        cdef bint gained
+        if self.iterations - self.cycle_begin > self.cycle_length:
+            gained = self.best.cost < self.cycle_cost * (1 - WORTHWHILE_GAIN)
+            self.idle_cycles = 0 if gained else self.idle_cycles + 1
+            self.cycle_cost = self.best.cost
+            self.cycle_begin = self.iterations
+            self.cycle_length *= 2
+            self.return_to_best()
+        return <double>(self.iterations - self.cycle_begin) / self.cycle_length
+
+    cdef int return_to_best(self) except -1 nogil:
+        if self.best.cost < INFINITY:
+            self.current = self.workspace.c_restore(self.best)
+            self.acceptance.forget()
+        return 0

@@ -1,0 +1,26 @@
+"""The engine's algorithms and their parts. They register as any plugin's do."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from metarail.algorithms import (
+    ant_colony,
+    exact,
+    genetic,
+    operators,
+    pheromone,
+    ruin_recreate,
+)
+from metarail.hookspecs import hookimpl
+from metarail.recipes.components import Component
+
+
+@hookimpl
+def metarail_components() -> Iterable[type[Component]]:
+    for module in (ant_colony, pheromone, genetic, ruin_recreate, exact, operators):
+        yield from module.COMPONENTS
+
+
+@hookimpl
+def metarail_recipes() -> Iterable[Path]:
+    return sorted((Path(__file__).parents[1] / "recipes" / "generic").glob("*.toml"))

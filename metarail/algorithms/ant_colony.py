@@ -1,0 +1,93 @@
+"""Ant colony optimisation, and the ants' rules of choice."""
+
+from typing import Any
+
+import attrs
+
+from metarail._core.ant import Attraction
+from metarail._core.colony import Colony
+from metarail._core.constructor import Constructor
+from metarail._core.successors import Successors
+from metarail.algorithms.base import SearchAlgorithm, build_operators
+from metarail.algorithms.pheromone import AllAnts
+from metarail.problem import AnyProblem
+from metarail.recipes.components import Component, parameter, part
+from metarail.running.stage import Stage
+
+
+@attrs.frozen(kw_only=True)
+class Roulette(Component):
+    """Each option in proportion to trail^alpha × heuristic^beta."""
+
+    role, kind = "choice", "roulette"
+
+    alpha: float = parameter(1.0, "The power of the trail.", low=0, high=100, tune=(0.5, 3))
+    beta: float = parameter(2.0, "The power of the heuristic.", low=0, high=100, tune=(0, 8))
+
+    def build(self, encoding: Any) -> tuple[float, float, float]:
+        return self.alpha, self.beta, 0
+
+
+@attrs.frozen(kw_only=True)
+class PseudoRandomProportional(Roulette):
+    """The heaviest option with chance q0, and otherwise the roulette."""
+
+    kind = "pseudo-random-proportional"
+
+    q0: float = parameter(0.9, "The chance of taking the heaviest.", low=0, high=1, tune=(0, 0.99))
+
+    def build(self, encoding: Any) -> tuple[float, float, float]:
+        return self.alpha, self.beta, self.q0
+
+
+@attrs.frozen(kw_only=True)
+class AntColony(SearchAlgorithm):
+    """Ants build solutions choice by choice, led by trails that good solutions strengthen."""
+
+    kind = "ant-colony"
+    open_stall = 500
+
+    ants: int | None = parameter(
+        25, "Solutions in an iteration; auto is one an item.", low=1, high=100_000, tune=(5, 100)
+    )
+    candidates: int = parameter(
+        20, "Ants weigh only so many options, the best by heuristic; 0 for all.", low=0, tune=(5, 40)
+    )
+    constructor: Component | None = part(
+        "constructor", None, "What the ants walk through; auto is the problem's own."
+    )
+    choice: Component = part("choice", Roulette(), "How an ant chooses.")
+    pheromone: Component = part("pheromone", AllAnts(), "How the trails change.")
+    improve: tuple[Component, ...] = part("local-search", (), "Local searches for every ant.")
+
+    def obstacle(self, problem: AnyProblem) -> str | None:
+        if self.constructor is None and not problem.offers & {"constructor", "permutation"}:
+            return "it needs a constructor or a permutation, which the problem lacks"
+        own = self.constructor is None and "constructor" in problem.offers
+        if own and self.improve and isinstance(problem.constructor().encoding, Constructor):
+            return "its constructor's solutions are in no encoding that `improve` could work on"
+        return None
+
+    def _constructor(self, problem: AnyProblem) -> Constructor:
+        if self.constructor:
+            built: Constructor = self.constructor.build(problem)
+            return built
+        if "constructor" in problem.offers:
+            return problem.constructor()
+        return Successors(problem.permutation(), self.candidates)
+
+    def search(self, stage: Stage, seed: int, threads: int) -> Colony:
+        constructors = [self._constructor(stage.problem) for _ in range(threads)]
+        first = constructors[0]
+        attraction = Attraction(
+            self.pheromone.build(first), *self.choice.build(first), candidates=self.candidates
+        )
+        improvers = [build_operators(self.improve, c.encoding, stage) for c in constructors]
+        ants = self.ants or max(first.size, 1)
+        return Colony(attraction, constructors, improvers, ants, seed, stage.halt)
+
+    def operator_names(self) -> list[str]:
+        return [component.kind for component in self.improve]
+
+
+COMPONENTS = (AntColony, Roulette, PseudoRandomProportional)

@@ -1,0 +1,91 @@
+"""What every stage of a recipe has, and what the three searching ones share."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from math import inf
+from typing import Any, ClassVar
+
+import attrs
+
+from metarail._core.encoding import Encoding
+from metarail._core.random import derive_seed
+from metarail._core.search import Search
+from metarail.recipes.components import ALGORITHM, Component, parameter
+from metarail.running.islands import Islands
+from metarail.running.stage import Outcome, Stage
+
+
+@attrs.frozen(kw_only=True)
+class Algorithm(Component):
+    role = ALGORITHM
+
+    share: float = parameter(1.0, "Its part of the budget, beside the other stages'.", above=0)
+    iterations: int = parameter(0, "It ends after so many iterations; 0 for no limit.", low=0)
+    stall: int = parameter(0, "It ends after so many with no new best; 0 for no limit.", low=0)
+
+    def run(self, stage: Stage) -> Outcome:
+        raise NotImplementedError
+
+
+def islands_parameter(default: int | None) -> Any:
+    return parameter(default, "Searches side by side; auto is one a thread.", low=1, high=1024)
+
+
+@attrs.frozen(kw_only=True)
+class SearchAlgorithm(Algorithm):
+    open_stall: ClassVar[int]  # the stall that ends a run with no budget
+
+    islands: int | None = islands_parameter(1)
+    exchanges: int = parameter(
+        4, "Times in the budget that islands pass on the best solution.", low=0, tune=(0, 50)
+    )
+
+    def search(self, stage: Stage, seed: int, threads: int) -> Search:
+        """One island."""
+        raise NotImplementedError
+
+    def operator_names(self) -> list[str]:
+        """In the order of Search.counts."""
+        raise NotImplementedError
+
+    def run(self, stage: Stage) -> Outcome:
+        count = self.islands or stage.threads
+        with ThreadPoolExecutor(min(count, stage.threads)) as pool:
+            preparing = [pool.submit(self._island, stage, k, count) for k in range(count)]
+            stage.supervise(preparing, None)
+            searches = [search for future in preparing if (search := future.result())]
+            islands = Islands(searches, stage, self.exchanges)
+            islands.run(pool)
+        leader = islands.leader
+        tallies = zip(*(search.counts() for search in searches), strict=True)
+        return Outcome(
+            plan=leader.encoding.plan(leader.best) if leader.best.cost < inf else None,
+            iterations=islands.status()[0],
+            evaluations=sum(search.evaluations for search in searches),
+            history=[point for search in searches for point in search.history],
+            counts=[
+                (name, sum(tries for tries, _ in tally), sum(wins for _, wins in tally))
+                for name, tally in zip(self.operator_names(), tallies, strict=True)
+            ],
+        )
+
+    def _island(self, stage: Stage, number: int, count: int) -> Search | None:
+        if number > 0 and stage.halt.is_set():
+            return None
+        budget = stage.budget
+        search = self.search(stage, derive_seed(stage.seed, number), max(1, stage.threads // count))
+        search.stall = self.open_stall if budget.is_open else budget.stall
+        search.target = budget.target
+        search.pace(budget.iterations, stage.begin, budget.deadline)
+        start = None if stage.start is None else search.encoding.encode(stage.start)
+        if start is not None:
+            start.cost = search.encoding.cost(start)
+            search.receive(start)
+        return search
+
+
+def build_operators(components: Iterable[Component], encoding: Encoding, stage: Stage) -> list[Any]:
+    operators = [component.build(encoding) for component in components]
+    for operator in operators:
+        operator.halt = stage.halt
+    return operators

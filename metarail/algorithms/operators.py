@@ -1,0 +1,142 @@
+"""Operators on permutations, and the rules that choose among operators."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from metarail._core import crossovers, mutations
+from metarail._core.operators import Crossover, LocalSearch, Mutation
+from metarail._core.permutation import Permutation
+from metarail._core.portfolio import Portfolio
+from metarail.recipes.components import Component, WeightedComponent, parameter, part
+
+
+@attrs.frozen(kw_only=True)
+class PartiallyMapped(WeightedComponent):
+    """PMX: a segment of one parent, swapped into the other."""
+
+    role, kind, needs = "crossover", "pmx", ("permutation",)
+
+    def build(self, encoding: Permutation) -> Crossover:
+        return crossovers.PartiallyMapped(encoding)
+
+
+@attrs.frozen(kw_only=True)
+class OrderCrossover(WeightedComponent):
+    """OX: a segment of one parent, and the rest in the other's order."""
+
+    role, kind, needs = "crossover", "order", ("permutation",)
+
+    def build(self, encoding: Permutation) -> Crossover:
+        return crossovers.OrderCrossover(encoding)
+
+
+@attrs.frozen(kw_only=True)
+class HeuristicCrossover(WeightedComponent):
+    """HMX by distance: of the parents' next items, the nearer."""
+
+    role, kind, needs = "crossover", "hmx-heuristic", ("distances",)
+
+    def build(self, encoding: Permutation) -> Crossover:
+        return crossovers.HeuristicMerge(encoding, by_time=False)
+
+
+@attrs.frozen(kw_only=True)
+class MergeCrossover(WeightedComponent):
+    """HMX by time: of the parents' next items, the earlier."""
+
+    role, kind, needs = "crossover", "hmx-merge", ("times",)
+
+    def build(self, encoding: Permutation) -> Crossover:
+        return crossovers.HeuristicMerge(encoding, by_time=True)
+
+
+@attrs.frozen(kw_only=True)
+class SwapNode(WeightedComponent):
+    """Two items change places."""
+
+    role, kind, needs = "mutation", "swap-node", ("permutation",)
+
+    def build(self, encoding: Permutation) -> Mutation:
+        return mutations.SwapNode(encoding)
+
+
+@attrs.frozen(kw_only=True)
+class SwapSequence(WeightedComponent):
+    """Two runs of items change places."""
+
+    role, kind, needs = "mutation", "swap-sequence", ("permutation",)
+
+    def build(self, encoding: Permutation) -> Mutation:
+        return mutations.SwapSequence(encoding)
+
+
+@attrs.frozen(kw_only=True)
+class Inversion(WeightedComponent):
+    """A run of items is reversed."""
+
+    role, kind, needs = "mutation", "inversion", ("permutation",)
+
+    def build(self, encoding: Permutation) -> Mutation:
+        return mutations.Inversion(encoding)
+
+
+@attrs.frozen(kw_only=True)
+class Relocation(WeightedComponent):
+    """One item is taken out and put back elsewhere."""
+
+    role, kind, needs = "mutation", "relocation", ("permutation",)
+
+    def build(self, encoding: Permutation) -> Mutation:
+        return mutations.Relocation(encoding)
+
+
+@attrs.frozen(kw_only=True)
+class HillClimb(Component):
+    """Tries a mutation several times, and keeps each result that is no worse."""
+
+    role, kind, needs = "local-search", "hill-climb", ("permutation",)
+
+    steps: int = parameter(20, "How many tries.", low=1, tune=(5, 200))
+    mutation: Component = part("mutation", Relocation(), "What it tries.")
+
+    def build(self, encoding: Permutation) -> LocalSearch:
+        return mutations.HillClimb(encoding, self.mutation.build(encoding), self.steps)
+
+
+def _weights(operators: Sequence[Component]) -> list[float]:
+    return [c.weight if isinstance(c, WeightedComponent) else 1 for c in operators]
+
+
+@attrs.frozen(kw_only=True)
+class ByWeight(Component):
+    """Operators are drawn in proportion to their weights."""
+
+    role, kind = "operator-choice", "weighted"
+
+    def build(self, encoding: Sequence[Component]) -> Portfolio:
+        return Portfolio(_weights(encoding))
+
+
+@attrs.frozen(kw_only=True)
+class Adaptive(Component):
+    """Operators are drawn in proportion to weight × recent rate of success."""
+
+    role, kind = "operator-choice", "adaptive"
+
+    period: int = parameter(1000, "Tries between updates.", low=1, tune=(100, 10_000))
+    reaction: float = parameter(
+        0.2, "How far an update moves towards the latest rate.", above=0, high=1, tune=(0.02, 0.8)
+    )
+    floor: float = parameter(
+        0.1, "The least that a rate counts for, beside the best.", above=0, high=1, tune=(0.01, 0.5)
+    )
+
+    def build(self, encoding: Sequence[Component]) -> Portfolio:
+        return Portfolio(_weights(encoding), self.reaction, self.period, self.floor)
+
+
+COMPONENTS = (
+    *(PartiallyMapped, OrderCrossover, HeuristicCrossover, MergeCrossover),
+    *(SwapNode, SwapSequence, Inversion, Relocation, HillClimb, ByWeight, Adaptive),
+)

@@ -1,0 +1,158 @@
+"""Loading and saving instances and plans."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from metarail.errors import InputError
+from metarail.plans import Plan, Verdict, Violation
+from metarail.problem import AnyProblem, PlanT, Problem
+from metarail.registry import Registry, installed
+from metarail.tables.contents import SUMMARY, Contents
+from metarail.tables.forms import read_document, require_form, write_document
+from metarail.tables.json_form import as_data, document_from
+from metarail.tables.output import require_writable, write_atomically
+from metarail.tables.raw import Document
+from metarail.tables.reading import Reading, heading_of, refuse
+from metarail.tables.schema import SETTINGS, tables_of
+
+PathLike = str | os.PathLike[str]
+
+
+def load(
+    path: PathLike,
+    problem: str | type[AnyProblem] | None = None,
+    *,
+    settings: Mapping[str, object] | None = None,
+    registry: Registry | None = None,
+) -> AnyProblem:
+    """Read and validate an instance. `settings` change its settings and the reader's options."""
+    source, options, registry = Path(path), dict(settings or {}), registry or installed()
+    wanted = registry.problem(problem) if isinstance(problem, str) else problem
+    candidates = [wanted] if wanted else list(registry.problems.values())
+    reader = next((c for c in candidates if source.exists() and c.recognises(source)), None)
+    if reader:
+        document = _document_of(reader.name, reader.read(source, options), str(source))
+    else:
+        encoding = options.pop("encoding", None)
+        document = read_document(source, None if encoding is None else str(encoding))
+    kind = reader or problem_of(document, wanted, registry)
+    if is_plan(document, kind):
+        raise InputError(f"{source}: this is a plan, not an instance")
+    loaded = _validated(kind, document, options)
+    loaded.source = source
+    return loaded
+
+
+def problem_of(
+    document: Document, wanted: type[AnyProblem] | None, registry: Registry
+) -> type[AnyProblem]:
+    """The problem that the file names, or else the one whose tables it has."""
+    named = heading_of(document).get("problem")
+    name = str(named.cell).strip() if named else ""
+    if named and wanted and name.casefold() != wanted.name.casefold():
+        raise InputError(f"{named.place}: this file is for '{name}', not '{wanted.name}'")
+    if wanted:
+        return wanted
+    if named:
+        try:
+            return registry.problem(name if name in registry.problems else name.lower())
+        except InputError as error:
+            raise InputError(f"{named.place}: {error}") from None
+    shared = {
+        kind: len((tables_of(kind.instance_type).keys() - {SETTINGS}) & document.parts.keys())
+        for kind in registry.problems.values()
+    }
+    likeliest = [kind for kind, count in shared.items() if count and count == max(shared.values())]
+    if len(likeliest) != 1:
+        raise InputError(
+            f"{document.source}: its tables do not show which problem it is for."
+            f" Name one with --problem: {', '.join(registry.problems)}."
+        )
+    return likeliest[0]
+
+
+def is_plan(document: Document, kind: type[AnyProblem]) -> bool:
+    names = document.parts.keys() - {SETTINGS, SUMMARY}
+    instance_tables, plan_tables = tables_of(kind.instance_type), tables_of(kind.plan_type)
+    return bool(names & plan_tables.keys()) and names <= plan_tables.keys() and not (
+        names <= instance_tables.keys()
+    )
+
+
+def _document_of(problem: str, instance: object, source: str) -> Document:
+    return document_from(as_data(Contents.of(problem, instance)), source)
+
+
+def _validated(
+    kind: type[AnyProblem], document: Document, settings: Mapping[str, object]
+) -> AnyProblem:
+    reading = Reading(document, kind.instance_type)
+    problem = kind(reading.read(settings))
+    problem.notes += reading.notes
+    _refuse_faults(problem, reading)
+    return problem
+
+
+def _refuse_faults(problem: AnyProblem, reading: Reading) -> None:
+    refuse([f"{reading.place(f.table, f.row, f.column)}: {f.cause}" for f in problem.faults()])
+
+
+def require_valid(problem: AnyProblem) -> None:
+    """Hold an instance that was made in Python to the rules of one that is read from a file."""
+    if problem.source is None:
+        document = _document_of(problem.name, problem.instance, "the instance")
+        reading = Reading(document, problem.instance_type)
+        reading.read()
+        _refuse_faults(problem, reading)
+
+
+def save(problem: AnyProblem, path: PathLike) -> None:
+    """Write the instance as JSON, as a workbook or, with no suffix, as a CSV folder."""
+    write_document(Contents.of(problem.name, problem.instance), Path(path))
+
+
+def load_plan(problem: Problem[Any, PlanT], path: PathLike) -> PlanT:
+    """Read a plan for this instance. Whether it keeps the rules is for `check` to say."""
+    source = Path(path)
+    if source.suffix.lower() in problem.plan_suffixes:
+        return problem.read_plan(source)
+    document = read_document(source)
+    problem_of(document, type(problem), installed())
+    reading = Reading(document, problem.plan_type)
+    plan: PlanT = reading.read()
+    problem.notes += reading.notes
+    return plan
+
+
+def check(problem: AnyProblem, plan: Plan | PathLike) -> Verdict:
+    """Every violation of a plan or plan file, and its cost by component."""
+    require_valid(problem)
+    return judge(problem, plan if isinstance(plan, Plan) else load_plan(problem, plan))
+
+
+def judge(problem: AnyProblem, plan: Plan) -> Verdict:
+    """The checker's verdict; a plan that leaves anything out is not valid."""
+    verdict = problem.check(plan)
+    omissions = [Violation("left out", f"{row.item}: {row.reason}") for row in plan.left_out]
+    return Verdict(verdict.costs, (*verdict.violations, *omissions))
+
+
+def require_plan_target(problem: AnyProblem, path: Path) -> None:
+    if path.suffix.lower() not in problem.plan_suffixes:
+        require_form(path)
+    require_writable(path, [problem.source] if problem.source else [])
+
+
+def save_plan(
+    problem: AnyProblem, plan: Plan, path: PathLike, run: Mapping[str, object] | None = None
+) -> None:
+    """Write a plan with its cost, and `run` as the record of how it was made."""
+    target = Path(path)
+    require_plan_target(problem, target)
+    if target.suffix.lower() in problem.plan_suffixes:
+        write_atomically(target, problem.plan_text(plan, target.suffix.lower()))
+    else:
+        heading = {"cost": problem.check(plan).cost, **({"run": dict(run)} if run else {})}
+        write_document(Contents.of(problem.name, plan, **heading), target)

@@ -1,0 +1,42 @@
+"""What every problem's plans and checks have in common."""
+
+import attrs
+
+from metarail.tables.schema import column
+
+
+@attrs.frozen
+class LeftOut:
+    item: str = column("What the plan does not serve.")
+    reason: str = column("Why not.")
+
+
+@attrs.frozen(kw_only=True)
+class Plan:
+    """The base of a problem's plan class, whose fields are its tables."""
+
+    left_out: tuple[LeftOut, ...] = ()
+
+
+@attrs.frozen
+class Violation:
+    """A broken rule: its short name, and who breaks it where, when and by how much."""
+
+    rule: str
+    message: str
+
+
+@attrs.frozen
+class Verdict:
+    """What a checker found: the cost by component, and every violation."""
+
+    costs: dict[str, float]
+    violations: tuple[Violation, ...] = attrs.field(default=(), converter=tuple)
+
+    @property
+    def cost(self) -> float:
+        return round(float(sum(self.costs.values())), 9)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations

@@ -1,0 +1,121 @@
+"""The interface that a problem plugin implements."""
+
+from collections.abc import Iterable, MutableMapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import attrs
+
+from metarail._core.constructor import Constructor
+from metarail._core.permutation import Permutation
+from metarail._core.workspace import Workspace
+from metarail.plans import Plan, Verdict
+from metarail.program import IntegerProgram
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+InstanceT = TypeVar("InstanceT")
+PlanT = TypeVar("PlanT", bound=Plan)
+ENCODINGS = ("constructor", "permutation", "workspace", "integer_program")
+
+
+@attrs.frozen
+class Fault:
+    """Something wrong with an instance. `row` counts from 0; the engine finds it in the file."""
+
+    table: str
+    row: int | None
+    column: str | None
+    cause: str
+
+
+class Generator(Generic[InstanceT]):
+    """Draws instances. A subclass is an attrs class whose fields are made with `parameter`."""
+
+    def generate(self, seed: int) -> InstanceT:
+        raise NotImplementedError
+
+
+class Problem(Generic[InstanceT, PlanT]):
+    """One instance of a problem, with its checker and the encodings that it offers.
+
+    A subclass sets `name` and the two attrs classes, defines `check`, and defines at least
+    one encoding. Each call of an encoding's method returns a new object, for one thread.
+    """
+
+    name: ClassVar[str]
+    instance_type: ClassVar[type]
+    plan_type: ClassVar[type[Plan]]
+    generator: ClassVar[type[Generator[Any]] | None] = None
+    example: ClassVar[Path | None] = None  # a small instance, in any form that we read
+    plan_suffixes: ClassVar[tuple[str, ...]] = ()  # of the field's own plan files
+
+    def __init__(self, instance: InstanceT) -> None:
+        self.instance = instance
+        self.source: Path | None = None  # the file that it was loaded from
+        self.notes: list[str] = []  # what the reader passed over or assumed
+
+    def faults(self) -> Iterable[Fault]:
+        """What is wrong across cells; each cell's type, range and reference is known good."""
+        return ()
+
+    def check(self, plan: PlanT) -> Verdict:
+        """Every violation and the cost, for any plan at all. Share no code with the search."""
+        raise NotImplementedError(f"{type(self).__name__} must define check()")
+
+    def facts(self, plan: PlanT) -> dict[str, str]:
+        """A few lines on a plan for a planner, by label."""
+        return {}
+
+    def charts(self, plan: PlanT) -> list["Figure"]:
+        """Pictures of a plan, each with its title in its layout."""
+        return []
+
+    def constructor(self) -> Constructor:
+        """For the ant recipes. Without it, ants choose successors in the permutation."""
+        raise NotImplementedError
+
+    def permutation(self) -> Permutation:
+        """For the genetic recipes, and for the others where nothing better is offered."""
+        raise NotImplementedError
+
+    def workspace(self) -> Workspace:
+        """For annealing and late acceptance. Without it, they mutate the permutation."""
+        raise NotImplementedError
+
+    def integer_program(self) -> IntegerProgram:
+        """For `exact`."""
+        raise NotImplementedError
+
+    @cached_property
+    def offers(self) -> frozenset[str]:
+        """Its encodings, and `distances` and `times` where its permutation has them."""
+        offered = {e for e in ENCODINGS if getattr(type(self), e) is not getattr(Problem, e)}
+        if "permutation" in offered:
+            permutation = self.permutation()
+            offered |= {"distances"} if permutation.has_distances else set()
+            offered |= {"times"} if permutation.has_times else set()
+        return frozenset(offered)
+
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        """Whether this is an instance in one of the field's own formats."""
+        return False
+
+    @classmethod
+    def read(cls, path: Path, options: MutableMapping[str, object]) -> InstanceT:
+        """Read a file that it recognises. Options that it does not remove change settings."""
+        raise NotImplementedError(f"{cls.__name__} must define read()")
+
+    def read_plan(self, path: Path) -> PlanT:
+        """Read a plan file with one of `plan_suffixes`."""
+        raise NotImplementedError(f"{type(self).__name__} must define read_plan()")
+
+    def plan_text(self, plan: PlanT, suffix: str) -> str:
+        """The contents of a plan file with one of `plan_suffixes`."""
+        raise NotImplementedError(f"{type(self).__name__} must define plan_text()")
+
+
+AnyProblem = Problem[Any, Any]

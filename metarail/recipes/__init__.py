@@ -1,0 +1,1 @@
+"""TOML recipes to validated components."""

@@ -1,0 +1,102 @@
+"""A recipe: an algorithm written as data."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+import attrs
+
+from metarail.errors import InputError, suggest
+from metarail.problem import AnyProblem
+from metarail.recipes.building import build_component, merged
+from metarail.recipes.components import ALGORITHM, Component, parts_of
+from metarail.registry import Registry
+from metarail.tables.text import read_text
+
+if TYPE_CHECKING:
+    from metarail.algorithms.base import Algorithm
+
+_KEYS = ("description", "problem", "extends", "stage")
+
+
+@attrs.frozen
+class Recipe:
+    name: str
+    stages: tuple["Algorithm", ...]
+    description: str = ""
+    problem: str | None = None  # the one problem that it is written for
+
+
+def find_recipe(recipe: str | os.PathLike[str], problem: str | None, registry: Registry) -> Recipe:
+    """A registered recipe by its name, or a .toml file."""
+    path = _locate(os.fspath(recipe), problem, registry, ())
+    return attrs.evolve(_read(path, problem, registry, ()), name=os.fspath(recipe))
+
+
+def _locate(name: str, problem: str | None, registry: Registry, heirs: tuple[Path, ...]) -> Path:
+    if name.lower().endswith(".toml"):
+        return heirs[-1].parent / name if heirs else Path(name)
+    known = registry.recipes_for(problem)
+    if known.get(name) in heirs:  # a plugin's recipe extends the generic one that it hides
+        known |= registry.recipes_for(None)
+    if name in known:
+        return known[name]
+    place = f"{heirs[-1]}, extends: " if heirs else ""
+    owners = [str(owner) for owner, other in registry.recipes if other == name]
+    if owners and problem is None:
+        raise InputError(f"{place}name the problem whose '{name}' you mean: {', '.join(owners)}")
+    raise InputError(f"{place}there is no recipe '{name}'. {suggest(name, sorted(known))}")
+
+
+def _read(path: Path, problem: str | None, registry: Registry, heirs: tuple[Path, ...]) -> Recipe:
+    if path.resolve() in [heir.resolve() for heir in heirs]:
+        raise InputError(f"{path}: it extends itself: {' → '.join(map(str, (*heirs, path)))}")
+    try:
+        data = tomllib.loads(read_text(path).replace("\r\n", "\n").replace("\r", "\n"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    for key, value in data.items():
+        if key not in _KEYS:
+            hint = "Parameters go under [[stage]]."
+            raise InputError(f"{path}: there is no key '{key}'. {suggest(key, _KEYS)} {hint}")
+        if not isinstance(value, list if key == "stage" else str):
+            form = "written [[stage]]" if key == "stage" else "text"
+            raise InputError(f"{path}: '{key}' must be {form}")
+    base = Recipe("", ())
+    if "extends" in data:
+        problem, heirs = data.get("problem", problem), (*heirs, path)
+        base = _read(_locate(data["extends"], problem, registry, heirs), problem, registry, heirs)
+    stages: list[Component] = list(base.stages)
+    for index, table in enumerate(data.get("stage", [])):
+        place = f"{path}, stage {index + 1}"
+        if index < len(stages):
+            stages[index] = merged(stages[index], table, place, registry.components)
+        else:
+            stages.append(build_component(ALGORITHM, table, place, registry.components))
+    if not stages:
+        raise InputError(f"{path}: a recipe needs at least one [[stage]]")
+    return Recipe(
+        path.stem,
+        cast("tuple[Algorithm, ...]", tuple(stages)),
+        data.get("description", base.description),
+        data.get("problem", base.problem),
+    )
+
+
+def require_usable(recipe: Recipe, problem: AnyProblem, registry: Registry) -> None:
+    """Refuse a recipe with a component that the problem cannot use, and say what it can."""
+    if recipe.problem not in (None, problem.name):
+        raise InputError(f"{recipe.name}: it is a recipe for {recipe.problem}, not {problem.name}")
+    for number, stage in enumerate(recipe.stages, start=1):
+        for path, component in [(ALGORITHM, stage), *parts_of(stage)]:
+            if obstacle := component.obstacle(problem):
+                usable = [
+                    kind
+                    for (role, kind), other in registry.components.items()
+                    if role == component.role and not other().obstacle(problem)
+                ]
+                raise InputError(
+                    f"{recipe.name}, stage {number}, {path}: {problem.name} cannot use"
+                    f" '{component.kind}': {obstacle}. It can use: {', '.join(usable) or 'none'}."
+                )

@@ -1,0 +1,15 @@
+"""The HTML report."""
+
+from pathlib import Path
+
+from metarail.files import PathLike, require_valid
+from metarail.plans import Plan
+from metarail.problem import AnyProblem
+
+
+def write_report(problem: AnyProblem, plan: Plan, path: PathLike, other: Plan | None = None) -> None:
+    """Write one self-contained page on a plan, valid or not, and on how `other` differs."""
+    from metarail.report.page import write_page  # plotly is slow to import
+
+    require_valid(problem)
+    write_page(problem, [plan] if other is None else [plan, other], Path(path), None)

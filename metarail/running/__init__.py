@@ -1,0 +1,1 @@
+"""Running a recipe: budgets, progress, islands and interruption."""

@@ -1,0 +1,61 @@
+"""What a run found."""
+
+from math import inf
+from pathlib import Path
+
+import attrs
+
+from metarail.errors import InputError
+from metarail.files import PathLike, save_plan
+from metarail.plans import Plan, Verdict
+from metarail.problem import AnyProblem
+from metarail.running.progress import OperatorCount
+
+PROOF_TOLERANCE = 1e-6  # relative; the integer solver's own
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Result:
+    problem: AnyProblem
+    plan: Plan | None  # None where the search found nothing at all
+    verdict: Verdict | None  # the checker's, on that plan
+    bound: float  # no valid plan costs less
+    run: dict[str, object]  # the recipe, seed, threads and limits: how to repeat it
+    seconds: float
+    iterations: int
+    evaluations: int  # solutions built or priced, on all islands
+    history: tuple[tuple[float, float], ...]  # (seconds, cost) as the best improved
+    operators: tuple[OperatorCount, ...]
+    interrupted: bool
+
+    @property
+    def cost(self) -> float:
+        return self.verdict.cost if self.verdict else inf
+
+    @property
+    def valid(self) -> bool:
+        """Whether the problem's own checker passed the plan."""
+        return self.verdict is not None and self.verdict.valid
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proven that no plan is cheaper."""
+        return self.valid and self.cost <= self.bound + PROOF_TOLERANCE * max(1, self.cost)
+
+    def save(self, path: PathLike) -> None:
+        """Write the plan as JSON, as a workbook or, with no suffix, as a CSV folder."""
+        save_plan(self.problem, self._plan_for(path), path, self.run)
+
+    def report(self, path: PathLike) -> None:
+        """Write the HTML report, with this run's convergence."""
+        from metarail.report.page import write_page
+
+        write_page(self.problem, [self._plan_for(path)], Path(path), self)
+
+    def _plan_for(self, path: PathLike) -> Plan:
+        if self.plan is None:
+            raise InputError(f"{path}: the run found no plan to write")
+        return self.plan
+
+    def __repr__(self) -> str:
+        return f"<Result {self.problem.name}: cost {self.cost:.10g}, valid {self.valid}>"

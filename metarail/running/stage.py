@@ -1,0 +1,67 @@
+"""What an algorithm is given, and what it gives back."""
+
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from math import inf
+from typing import Any
+
+import attrs
+
+from metarail._core.clock import Halt, now
+from metarail.plans import Plan
+from metarail.problem import AnyProblem
+from metarail.running.budget import Budget
+
+PROGRESS_SECONDS = 0.1
+
+
+@attrs.define
+class Outcome:
+    plan: Plan | None = None
+    iterations: int = 0
+    evaluations: int = 0
+    history: list[tuple[float, float]] = attrs.Factory(list)  # (time by `now`, cost)
+    counts: list[tuple[str, int, int]] = attrs.Factory(list)  # (operator, tries, successes)
+    bound: float = -inf  # no valid plan costs less
+
+
+@attrs.define
+class Stage:
+    problem: AnyProblem
+    budget: Budget
+    seed: int
+    threads: int
+    start: Plan | None  # the best plan so far
+    announce: Callable[[int, float], bool]  # takes iterations and cost; True ends the run
+    announce_every: int  # iterations; 0 to go by the clock
+    halt: Halt
+    begin: float = attrs.Factory(now)
+    _announced_at: float = attrs.Factory(now)
+
+    def report(self, iterations: int, cost: float) -> None:
+        if self.announce(iterations, cost):
+            self.halt.set()
+
+    def supervise(
+        self, work: Collection[Future[Any]], status: Callable[[], tuple[int, float]] | None
+    ) -> None:
+        """Wait for other threads, halt them at the deadline, and report their `status` meanwhile.
+
+        The calling thread does none of the work, so it is always free to take Ctrl-C.
+        """
+        try:
+            while True:
+                left = inf if self.halt.is_set() else self.budget.deadline - now()
+                done, waiting = wait(work, max(0, min(PROGRESS_SECONDS, left)), FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                if now() >= self.budget.deadline:
+                    self.halt.set()
+                if status and now() >= self._announced_at + PROGRESS_SECONDS:
+                    self._announced_at = now()
+                    self.report(*status())
+                if not waiting:
+                    return
+        except BaseException:
+            self.halt.set()
+            raise

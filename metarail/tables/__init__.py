@@ -1,0 +1,1 @@
+"""attrs rows to and from JSON files, CSV folders and workbooks."""

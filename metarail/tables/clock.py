@@ -1,0 +1,30 @@
+"""Clock times as text."""
+
+import re
+
+_CLOCK = re.compile(
+    r"(?P<sign>-?)(?P<hours>\d{1,12}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?",
+    re.IGNORECASE,
+)
+
+
+def clock_time(minutes: float) -> str:
+    """A time as 07:05, 07:05:30 or 25:10:00.25: hours run past 24, and nothing is cut off."""
+    micros = round(abs(minutes) * 60_000_000)
+    whole_minutes, rest = divmod(micros, 60_000_000)
+    text = f"{'-' if minutes < 0 and micros else ''}{whole_minutes // 60:02}:{whole_minutes % 60:02}"
+    return text + f":{rest / 1e6:09.6f}".rstrip("0").rstrip(".") if rest else text
+
+
+def parse_clock(text: str) -> float:
+    """Minutes from a clock time, with or without AM or PM."""
+    match = _CLOCK.fullmatch(text)
+    if not match or (match["half"] and not 1 <= int(match["hours"]) <= 12):
+        raise ValueError(f"'{text}' is not a time: write 7:05, 25:10:30 or a number of minutes")
+    hours = int(match["hours"])
+    if match["half"]:
+        hours = hours % 12 + (12 if match["half"] in "pP" else 0)
+    seconds = float((match["seconds"] or "0").replace(",", "."))
+    minutes = round(hours * 60 + int(match["minutes"]) + seconds / 60, 9)
+    return -minutes if match["sign"] else minutes

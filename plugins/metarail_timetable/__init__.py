@@ -1,0 +1,23 @@
+"""Scheduling trains on a single-track line."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from metarail import Component, hookimpl
+from metarail_timetable.components import DirectionPairs, Reroute, SwapTrains
+from metarail_timetable.problem import Timetable
+
+
+@hookimpl
+def metarail_problems() -> Iterable[type[Timetable]]:
+    return [Timetable]
+
+
+@hookimpl
+def metarail_components() -> Iterable[type[Component]]:
+    return [DirectionPairs, Reroute, SwapTrains]
+
+
+@hookimpl
+def metarail_recipes() -> Iterable[Path]:
+    return sorted((Path(__file__).parent / "recipes").glob("*.toml"))

@@ -1,0 +1,48 @@
+"""The timetable's parts that recipes can name."""
+
+import attrs
+
+from metarail import Component, Constructor, Move, WeightedComponent, parameter
+from metarail_timetable import _orders, _search
+from metarail_timetable.problem import Timetable
+
+
+@attrs.frozen(kw_only=True)
+class DirectionPairs(Component):
+    """Two ants order the trains of one direction each, taking turns at random."""
+
+    role, kind, problem = "constructor", "direction-pairs", Timetable.name
+
+    def build(self, encoding: Timetable) -> Constructor:
+        return _orders.DirectionPairs(encoding.line)
+
+
+@attrs.frozen(kw_only=True)
+class Reroute(WeightedComponent):
+    """Lifts trains that hold each other up off a stretch of line, and routes each anew."""
+
+    role, kind, problem, needs = "move", "reroute-trains", Timetable.name, ("workspace",)
+
+    trains: int = parameter(3, "The most trains lifted.", low=1, high=1000, tune=(1, 6))
+    sections: int = parameter(1000, "The longest stretch.", low=1, tune=(4, 100))
+    tighten_rate: float = parameter(0.5, "x", low=0, high=1)
+    cheapest_push: float = parameter(0.5, "x", above=0)
+    dearest_push: float = parameter(3, "x", above=0)
+    push_rate: float = parameter(0.5, "x", low=0, high=1)
+    beam: float = parameter(2, "x", low=0)
+    to_end_rate: float = parameter(0.5, "x", low=0, high=1)
+
+    def build(self, encoding: _search.Meets) -> Move:
+        return _search.Reroute(encoding, **attrs.asdict(self, filter=attrs.filters.exclude("weight")))
+
+
+@attrs.frozen(kw_only=True)
+class SwapTrains(WeightedComponent):
+    """Two trains with the same ends take each other's places on every track."""
+
+    role, kind, problem, needs = "move", "swap-trains", Timetable.name, ("workspace",)
+
+    reach: int = parameter(4, "How many such trains apart they may be.", low=1, tune=(1, 15))
+
+    def build(self, encoding: _search.Meets) -> Move:
+        return _search.SwapTrains(encoding, self.reach)
