@@ -31,22 +31,24 @@ def extension(source: Path) -> Extension:
 
 
 sources = sorted([*Path("metarail").rglob("*.pyx"), *Path("plugins").rglob("*.pyx")])
-setup(
-    packages=find_packages(include=["metarail", "metarail.*"]) + PLUGINS,
-    package_dir={name: f"plugins/{name}" for name in PLUGINS},
-    ext_modules=cythonize(
-        [extension(source) for source in sources],
-        build_dir=str(BUILD / "cython"),
-        quiet=True,
-        include_path=[".", "plugins"],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "auto_pickle": False,
-        },
-    ),
-    options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
-)
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(
+        packages=find_packages(include=["metarail", "metarail.*"]) + PLUGINS,
+        package_dir={name: f"plugins/{name}" for name in PLUGINS},
+        ext_modules=cythonize(
+            [extension(source) for source in sources],
+            build_dir=str(BUILD / "cython"),
+            quiet=True,
+            nthreads=os.cpu_count(),
+            include_path=[".", "plugins"],
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "auto_pickle": False,
+            },
+        ),
+        options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
+    )

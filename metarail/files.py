@@ -14,10 +14,16 @@ from metarail.tables.forms import read_document, require_form, write_document
 from metarail.tables.json_form import as_data, document_from
 from metarail.tables.output import require_writable, write_atomically
 from metarail.tables.raw import Document
-from metarail.tables.reading import Reading, heading_of, refuse
+from metarail.tables.reading import Reading, heading_of, refuse, stated_cost
 from metarail.tables.schema import SETTINGS, tables_of
 
 PathLike = str | os.PathLike[str]
+
+
+class PlanGivenError(InputError):
+    def __init__(self, document: Document, kind: type[AnyProblem]) -> None:
+        super().__init__(f"{document.source}: this is a plan, not an instance")
+        self.document, self.kind = document, kind
 
 
 def load(
@@ -39,7 +45,7 @@ def load(
         document = read_document(source, None if encoding is None else str(encoding))
     kind = reader or problem_of(document, wanted, registry)
     if is_plan(document, kind):
-        raise InputError(f"{source}: this is a plan, not an instance")
+        raise PlanGivenError(document, kind)
     loaded = _validated(kind, document, options)
     loaded.source = source
     return loaded
@@ -76,9 +82,7 @@ def problem_of(
 def is_plan(document: Document, kind: type[AnyProblem]) -> bool:
     names = document.parts.keys() - {SETTINGS, SUMMARY}
     instance_tables, plan_tables = tables_of(kind.instance_type), tables_of(kind.plan_type)
-    return bool(names & plan_tables.keys()) and names <= plan_tables.keys() and not (
-        names <= instance_tables.keys()
-    )
+    return names <= plan_tables.keys() and not names <= instance_tables.keys()
 
 
 def _document_of(problem: str, instance: object, source: str) -> Document:
@@ -124,6 +128,17 @@ def load_plan(problem: Problem[Any, PlanT], path: PathLike) -> PlanT:
     plan: PlanT = reading.read()
     problem.notes += reading.notes
     return plan
+
+
+def convert_plan(document: Document, kind: type[AnyProblem], target: Path) -> list[str]:
+    """Write a plan in another form, with its stated cost and run. Returns the reader's notes."""
+    reading = Reading(document, kind.plan_type)
+    plan, heading = reading.read(), heading_of(document)
+    stated = {n: s.cell for n, s in heading.items() if n not in ("problem", "format", "cost")}
+    run = stated.get("run", stated)
+    extras = {"cost": stated_cost(heading.get("cost")), **({"run": run} if run else {})}
+    write_document(Contents.of(kind.name, plan, **extras), target)
+    return reading.notes
 
 
 def check(problem: AnyProblem, plan: Plan | PathLike) -> Verdict:

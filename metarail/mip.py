@@ -127,7 +127,9 @@ def _pass_model(highs: Any, matrix: Matrix) -> None:
     rows = (matrix.row_lows, matrix.row_highs, matrix.row_starts, matrix.columns, matrix.values)
     sizes = (len(matrix.costs), len(matrix.row_lows), len(matrix.values))
     by_rows, minimise, offset = 2, 1, 0.0
-    highs.passModel(*sizes, by_rows, minimise, offset, *map(asarray, (*columns, *rows, matrix.integer)))
+    highs.passModel(
+        *sizes, by_rows, minimise, offset, *map(asarray, (*columns, *rows, matrix.integer))
+    )
     if len(matrix.start) == len(matrix.costs):  # HiGHS is slow to complete a partial start
         numbers = asarray(list(matrix.start), dtype="int32")
         highs.setSolution(len(numbers), numbers, asarray(list(matrix.start.values()), dtype=float))
@@ -138,7 +140,9 @@ def _report_progress(highs: Any, channel: IO[bytes]) -> None:
 
     def report_solution(event: Any) -> None:
         found = event.data_out
-        _send(channel, {"values": found.mip_solution.tolist(), "cost": found.objective_function_value})
+        _send(
+            channel, {"values": found.mip_solution.tolist(), "cost": found.objective_function_value}
+        )
 
     def report_bound(event: Any) -> None:
         nonlocal reported_at

@@ -62,7 +62,7 @@ class Registry:
     def recipes(self) -> dict[tuple[str | None, str], Path]:
         """Recipe files by problem, which is None for a generic one, and name."""
         recipes: dict[tuple[str | None, str], Path] = {}
-        for plugin, path in self._registered("metarail_recipes"):
+        for plugin, path in sorted(self._registered("metarail_recipes")):
             try:
                 problem = tomllib.loads(path.read_text(encoding="utf-8")).get("problem")
             except (OSError, ValueError) as error:

@@ -5,6 +5,7 @@ from metarail._core.constructor cimport Constructor
 from metarail._core.encoding cimport Solution
 from metarail._core.pheromone cimport PheromoneModel
 from metarail._core.random cimport Random
+from metarail._core.successors cimport Successors
 
 
 @cython.final
@@ -22,8 +23,10 @@ cdef class Attraction:
 cdef class Ant:
     cdef Attraction attraction
     cdef Constructor constructor
+    cdef Successors successors  # the constructor again, where it is of this kind
     cdef Random random
     cdef vector[double] weights, sums
     cdef vector[int] positions
     cdef int build(self, Solution solution, bint greedy) except -1 nogil
+    cdef void make_room(self, int count) noexcept nogil
     cdef void weigh_in_logarithms(self, int count) noexcept nogil

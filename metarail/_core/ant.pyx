@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, exp, log, pow
 from libcpp.algorithm cimport nth_element
 
-from metarail._core.choice cimport OUT_OF_RANGE, heaviest, spin
+from metarail._core.choice cimport OUT_OF_RANGE, heaviest, heaviest_in_row, spin, spin_row
 from metarail._core.constructor cimport NO_TRAIL
 
 
@@ -69,6 +69,9 @@ cdef class Ant:
         self.attraction = attraction
         self.constructor = constructor
         self.random = random
+        if isinstance(constructor, Successors):
+            self.successors = constructor
+            self.make_room(self.successors.width + 3)
 
     def walk(self):
         """Build one solution."""
@@ -78,37 +81,22 @@ cdef class Ant:
 
     cdef int build(self, Solution solution, bint greedy) except -1 nogil:
         """A greedy ant always takes the heaviest option, and wears no trail."""
-        cdef const double* cached = self.attraction.weights.data()
-        cdef bint static = not self.attraction.weights.empty()
         cdef bint wears = self.attraction.pheromone.local_decay > 0 and not greedy
         cdef double q0 = 1 if greedy else self.attraction.q0
         cdef int count, position, trail
-        cdef const int* trails
         cdef bint exploit
         solution.c_trails.clear()
         self.constructor.c_begin(self.random)
         while True:
-            count = self.constructor.c_options(self.random)
-            if count == 0:
-                break
-            trails = self.constructor.option_trails.data()
-            position = 0
-            if count > 1:
-                while self.sums.size() < <size_t>count:
-                    self.positions.push_back(self.sums.size())
-                    self.sums.push_back(0)
-                    self.weights.push_back(0)
-                exploit = q0 > 0 and self.random.uniform() < q0
-                position = OUT_OF_RANGE
-                if static and count <= self.attraction.candidates:
-                    position = choose(self, cached, trails, count, exploit)
-                if position == OUT_OF_RANGE:
-                    self.weigh_in_logarithms(count)
-                    position = choose(
-                        self, self.weights.data(), self.positions.data(), count, exploit
-                    )
-            trail = trails[position]
-            self.constructor.c_take(position)
+            exploit = q0 > 0 and self.random.uniform() < q0
+            trail = NO_TRAIL if self.successors is None else take_from_row(self, exploit)
+            if trail == NO_TRAIL:
+                count = self.constructor.c_options(self.random)
+                if count == 0:
+                    break
+                position = choose_option(self, count, exploit) if count > 1 else 0
+                trail = self.constructor.option_trails[position]
+                self.constructor.c_take(position)
             if trail != NO_TRAIL:
                 solution.c_trails.push_back(trail)
                 if wears:
@@ -119,6 +107,12 @@ cdef class Ant:
             for position in range(count, <int>solution.c_trails.size()):
                 wear_both_ways(self, solution.c_trails[position])
         return 0
+
+    cdef void make_room(self, int count) noexcept nogil:
+        while self.sums.size() < <size_t>count:
+            self.positions.push_back(self.sums.size())
+            self.sums.push_back(0)
+            self.weights.push_back(0)
 
     cdef void weigh_in_logarithms(self, int count) noexcept nogil:
         """Fill `weights`, scaled so that the heaviest is 1. Where all are 0, all become 1."""
@@ -148,6 +142,39 @@ cdef class Ant:
                 self.weights[k] = 0
             else:
                 self.weights[k] = 1 if self.sums[k] == most else exp(self.sums[k] - most)
+
+
+cdef inline int take_from_row(Ant ant, bint exploit) noexcept nogil:
+    """The short cut for the engine's own constructor: no list of options, and no call."""
+    cdef int placed = ant.successors.placed, width = ant.successors.width, position
+    if placed == 0 or placed == ant.successors.size:
+        return NO_TRAIL
+    cdef int first = ant.successors.order[placed - 1] * width
+    cdef const double* weights = ant.attraction.weights.data() + first
+    cdef const int* heads = ant.successors.heads.data() + first
+    cdef const double* is_open = ant.successors.is_open.data()
+    if exploit:
+        position = heaviest_in_row(
+            weights, heads, is_open, width, ant.weights.data(), ant.positions.data(), ant.random
+        )
+    else:
+        position = spin_row(weights, heads, is_open, width, ant.sums.data(), ant.random)
+    if position == OUT_OF_RANGE:
+        return NO_TRAIL
+    ant.successors.place(heads[position])
+    return first + position
+
+
+cdef int choose_option(Ant ant, int count, bint exploit) noexcept nogil:
+    cdef const int* trails = ant.constructor.option_trails.data()
+    cdef int position = OUT_OF_RANGE
+    ant.make_room(count)
+    if not ant.attraction.weights.empty() and count <= ant.attraction.candidates:
+        position = choose(ant, ant.attraction.weights.data(), trails, count, exploit)
+    if position != OUT_OF_RANGE:
+        return position
+    ant.weigh_in_logarithms(count)
+    return choose(ant, ant.weights.data(), ant.positions.data(), count, exploit)
 
 
 cdef inline int choose(

@@ -50,3 +50,52 @@ cdef inline int heaviest(
             if equals < 0:
                 break
     return position
+
+
+cdef inline int spin_row(
+    const double* weights, const int* heads, const double* is_open, int width, double* sums,
+    Random random,
+) noexcept nogil:
+    """A position k, drawn in proportion to weights[k] x is_open[heads[k]].
+
+    Every loop has the same length at every step, so no branch is mispredicted, and the sums
+    run in four lanes, so no addition waits for the one before. `sums` holds width + 3.
+    """
+    cdef double a = 0, b = 0, c = 0, d = 0, drawn = random.uniform()
+    cdef double[4] before_lane
+    cdef int k = 0, lane, position = 0
+    while k + 4 <= width:
+        a += weights[k] * is_open[heads[k]]
+        b += weights[k + 1] * is_open[heads[k + 1]]
+        c += weights[k + 2] * is_open[heads[k + 2]]
+        d += weights[k + 3] * is_open[heads[k + 3]]
+        sums[k], sums[k + 1], sums[k + 2], sums[k + 3] = a, b, c, d
+        k += 4
+    if k < width:
+        a += weights[k] * is_open[heads[k]]
+        b += weights[k + 1] * is_open[heads[k + 1]] if k + 1 < width else 0
+        c += weights[k + 2] * is_open[heads[k + 2]] if k + 2 < width else 0
+        sums[k], sums[k + 1], sums[k + 2], sums[k + 3] = a, b, c, d
+    b += a
+    c += b
+    d += c
+    if not in_range(d):
+        return OUT_OF_RANGE
+    drawn *= d
+    before_lane[0], before_lane[1], before_lane[2], before_lane[3] = 0, a, b, c
+    lane = (a <= drawn) + (b <= drawn) + (c <= drawn)
+    drawn -= before_lane[lane]
+    for k in range(0, width, 4):
+        position += sums[k + lane] <= drawn
+    position = 4 * position + lane
+    return position if position < width else OUT_OF_RANGE  # by rounding
+
+
+cdef inline int heaviest_in_row(
+    const double* weights, const int* heads, const double* is_open, int width, double* masked,
+    const int* positions, Random random,
+) noexcept nogil:
+    cdef int k
+    for k in range(width):
+        masked[k] = weights[k] * is_open[heads[k]]
+    return heaviest(masked, positions, width, random)

@@ -8,9 +8,10 @@ from metarail.errors import PluginError
 cdef class Solution:
     """A point of the search, in the numbers that its encoding gives meaning to."""
 
-    def __init__(self, items=(), values=(), double cost=INFINITY):
+    def __init__(self, items=(), values=(), double cost=INFINITY, trails=()):
         self.c_items = items
         self.c_values = values
+        self.c_trails = trails
         self.cost = cost
 
     @property

@@ -1,5 +1,3 @@
-import numpy as np
-
 from metarail._core.encoding cimport require_override
 
 from metarail.errors import PluginError
@@ -9,6 +7,8 @@ cdef class PheromoneModel:
     """Owns a constructor's trails: their first level, evaporation, deposit and limits."""
 
     def __init__(self, Constructor constructor not None):
+        import numpy as np  # slow to import, and only ants need it
+
         self.constructor = constructor
         self.trail_count = constructor.trail_count
         self.trails = np.ones(self.trail_count)

@@ -1,29 +1,24 @@
 """The constructor that every permutation gets: an ant chooses each item's successor."""
 
+cimport cython
 from libc.math cimport fabs
-from libcpp.vector cimport vector
 
-from metarail._core.constructor cimport NO_TRAIL, Constructor
-from metarail._core.encoding cimport Solution
-from metarail._core.permutation cimport Permutation
 from metarail._core.random cimport Random
 
 
+cdef enum:
+    MOST_RESERVES = 100  # for an item
+    ALL_RESERVES = 2000000
+    FEW_OPEN = 16  # so few are quicker to scan than the reserves
+
+
+@cython.final
 cdef class Successors(Constructor):
     """Trails lie only on each item's `candidates` nearest others, by distance or else by time.
 
     Once those are all placed, the nearest open item follows. A permutation that is not
     cyclic has a second block of trails for its first item.
     """
-
-    cdef Permutation permutation
-    cdef int width  # trails in each item's row
-    cdef vector[int] heads  # the item that each trail leads to
-    cdef vector[int] is_open  # 1 until the item is placed
-    cdef vector[int] pool, pool_position  # the open items, and where each stands among them
-    cdef vector[int] order
-    cdef int placed, forced
-    cdef bint timed
 
     def __init__(self, Permutation permutation not None, int candidates=0):
         cdef int size = permutation.size
@@ -34,9 +29,13 @@ cdef class Successors(Constructor):
             self.width = min(candidates, self.width)
         blocks = {"successors": size * self.width, "first": 0 if permutation.cyclic else size}
         super().__init__(size, blocks, encoding=permutation)
-        for row in self._neighbours():
-            for head in row:
+        self.reserve_width = min(MOST_RESERVES, ALL_RESERVES // max(size, 1), size - 1 - self.width)
+        self.reserve_width = max(self.reserve_width, 0)
+        for row in self._neighbours(self.width + self.reserve_width):
+            for head in row[:self.width]:
                 self.heads.push_back(head)
+            for head in row[self.width:]:
+                self.reserves.push_back(head)
         if not permutation.cyclic:
             for head in range(size):
                 self.heads.push_back(head)
@@ -48,20 +47,20 @@ cdef class Successors(Constructor):
         self.pool.resize(size)
         self.pool_position.resize(size)
 
-    def _neighbours(self):
-        if self.permutation.has_distances:
-            rows = self.permutation.neighbours(self.width)
-            if len(rows) != self.size or any([
-                len(set(row)) != self.width or len(row) != self.width
-                or not all([0 <= other < self.size for other in row]) for row in rows
-            ]):
-                raise ValueError(f"neighbours() must give {self.width} other items for each item")
-            return rows
-        rows = []
-        for item in range(self.size):
-            gaps = [(self.gap(item, other), other) for other in range(self.size) if other != item]
-            rows.append([other for _, other in sorted(gaps)[:self.width]])
+    def _neighbours(self, count):
+        if not self.permutation.has_distances:
+            return [self._nearest_in_time(item, count) for item in range(self.size)]
+        rows = self.permutation.neighbours(count)
+        if len(rows) != self.size or any([
+            len(row) != count or len(set(row)) != count
+            or (count > 0 and not 0 <= min(row) <= max(row) < self.size) for row in rows
+        ]):
+            raise ValueError(f"neighbours() must give {count} other items for each item")
         return rows
+
+    def _nearest_in_time(self, item, count):
+        gaps = [(self.gap(item, other), other) for other in range(self.size) if other != item]
+        return [other for _, other in sorted(gaps)[:count]]
 
     def _fill_heuristics(self):
         """1 / gap, in units of the mean gap, so that no power of it leaves the range."""
@@ -92,13 +91,6 @@ cdef class Successors(Constructor):
             return fabs(self.permutation.c_times[second] - self.permutation.c_times[first])
         return 0
 
-    cdef inline int trail_between(self, int first, int second) noexcept nogil:
-        cdef int trail
-        for trail in range(first * self.width, (first + 1) * self.width):
-            if self.heads[trail] == second:
-                return trail
-        return NO_TRAIL
-
     cdef int c_begin(self, Random random) except -1 nogil:
         cdef int item
         self.is_open.assign(self.size, 1)
@@ -113,7 +105,7 @@ cdef class Successors(Constructor):
     cdef int c_options(self, Random random) except -1 nogil:
         cdef int* options = self.option_trails.data()
         cdef const int* heads = self.heads.data()
-        cdef const int* is_open = self.is_open.data()
+        cdef const double* is_open = self.is_open.data()
         cdef int trail, first, end, count = 0
         if self.placed == self.size:
             return 0
@@ -124,7 +116,7 @@ cdef class Successors(Constructor):
             end = first + self.width
         for trail in range(first, end):
             options[count] = trail
-            count += is_open[heads[trail]]
+            count += <int>is_open[heads[trail]]
         if count > 0:
             return count
         self.forced = self.nearest_open(self.order[self.placed - 1])
@@ -133,6 +125,10 @@ cdef class Successors(Constructor):
 
     cdef int nearest_open(self, int item) except -1 nogil:
         cdef int k, nearest = 0, count = self.size - self.placed
+        if count > FEW_OPEN:
+            for k in range(item * self.reserve_width, (item + 1) * self.reserve_width):
+                if self.is_open[self.reserves[k]]:
+                    return self.reserves[k]
         if self.permutation.has_distances:
             return self.pool[self.permutation.c_nearest(item, self.pool.data(), count)]
         for k in range(count):
@@ -144,14 +140,6 @@ cdef class Successors(Constructor):
         cdef int trail = self.option_trails[position]
         self.place(self.forced if trail == NO_TRAIL else self.heads[trail])
         return 0
-
-    cdef inline void place(self, int item) noexcept nogil:
-        cdef int last = self.pool[self.size - self.placed - 1]
-        self.pool[self.pool_position[item]] = last
-        self.pool_position[last] = self.pool_position[item]
-        self.is_open[item] = 0
-        self.order[self.placed] = item
-        self.placed += 1
 
     cdef int c_finish(self, Solution solution) except -1 nogil:
         solution.c_items = self.order
@@ -170,10 +158,3 @@ cdef class Successors(Constructor):
         if self.permutation.cyclic and self.size > 1:
             self.trace(solution, solution.c_items[self.size - 1], solution.c_items[0])
         return 0
-
-    cdef inline void trace(self, Solution solution, int first, int second) noexcept nogil:
-        cdef int trail = self.trail_between(first, second)
-        if trail == NO_TRAIL and self.permutation.symmetric:
-            trail = self.trail_between(second, first)
-        if trail != NO_TRAIL:
-            solution.c_trails.push_back(trail)

@@ -23,4 +23,4 @@ def metarail_components() -> Iterable[type[Component]]:
 
 @hookimpl
 def metarail_recipes() -> Iterable[Path]:
-    return sorted((Path(__file__).parents[1] / "recipes" / "generic").glob("*.toml"))
+    return (Path(__file__).parents[1] / "recipes" / "generic").glob("*.toml")

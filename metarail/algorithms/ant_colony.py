@@ -51,7 +51,10 @@ class AntColony(SearchAlgorithm):
         25, "Solutions in an iteration; auto is one an item.", low=1, high=100_000, tune=(5, 100)
     )
     candidates: int = parameter(
-        20, "Ants weigh only so many options, the best by heuristic; 0 for all.", low=0, tune=(5, 40)
+        20,
+        "Ants weigh only so many options, the best by heuristic; 0 for all.",
+        low=0,
+        tune=(5, 40),
     )
     constructor: Component | None = part(
         "constructor", None, "What the ants walk through; auto is the problem's own."

@@ -120,7 +120,9 @@ class Genetic(SearchAlgorithm):
         for _ in range(threads):
             encoding = stage.problem.permutation()
             groups = (self.crossover, self.mutation, self.improve)
-            breeders.append(Breeder(encoding, *(build_operators(g, encoding, stage) for g in groups)))
+            breeders.append(
+                Breeder(encoding, *(build_operators(g, encoding, stage) for g in groups))
+            )
         return Population(
             breeders,
             size=self.population,

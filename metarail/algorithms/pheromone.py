@@ -73,9 +73,13 @@ class MaxMinLimits(Component):
     )
 
     def build(self, encoding: Constructor) -> trails.Limits:
-        options = (encoding.trail_count / max(encoding.size, 1) + 1) / 2  # half are taken, on average
+        options = (
+            encoding.trail_count / max(encoding.size, 1) + 1
+        ) / 2  # half are taken, on average
         derived = trails.MaxMinLimits.ratio_for(self.p_best, encoding.size, options)
-        return trails.MaxMinLimits(derived if self.ratio is None else self.ratio, self.restart_after)
+        return trails.MaxMinLimits(
+            derived if self.ratio is None else self.ratio, self.restart_after
+        )
 
 
 @attrs.frozen(kw_only=True)
@@ -95,7 +99,11 @@ class Pheromone(Component):
         raise NotImplementedError
 
     def build(self, encoding: Constructor) -> trails.Trails:
-        parts = self.deposit(encoding), self.evaporation.build(encoding), self.limits.build(encoding)
+        parts = (
+            self.deposit(encoding),
+            self.evaporation.build(encoding),
+            self.limits.build(encoding),
+        )
         return trails.Trails(encoding, *parts, self.persistence, self.initial)
 
 

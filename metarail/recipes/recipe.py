@@ -43,10 +43,14 @@ def _locate(name: str, problem: str | None, registry: Registry, heirs: tuple[Pat
     if name in known:
         return known[name]
     place = f"{heirs[-1]}, extends: " if heirs else ""
-    owners = [str(owner) for owner, other in registry.recipes if other == name]
+    owners = [owner for owner, other in registry.recipes if other == name]
+    if len(owners) == 1 and problem is None:
+        return registry.recipes[owners[0], name]
     if owners and problem is None:
-        raise InputError(f"{place}name the problem whose '{name}' you mean: {', '.join(owners)}")
-    raise InputError(f"{place}there is no recipe '{name}'. {suggest(name, sorted(known))}")
+        choices = ", ".join(map(str, owners))
+        raise InputError(f"{place}say with `problem` whose '{name}' you mean: {choices}")
+    names = sorted(known if problem else {other for _, other in registry.recipes})
+    raise InputError(f"{place}there is no recipe '{name}'. {suggest(name, names)}")
 
 
 def _read(path: Path, problem: str | None, registry: Registry, heirs: tuple[Path, ...]) -> Recipe:

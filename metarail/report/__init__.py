@@ -1,13 +1,24 @@
 """The HTML report."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
+from metarail.errors import InputError
 from metarail.files import PathLike, require_valid
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
+from metarail.tables.output import require_writable
 
 
-def write_report(problem: AnyProblem, plan: Plan, path: PathLike, other: Plan | None = None) -> None:
+def require_page_target(path: Path, inputs: Iterable[Path]) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report's name must end in .html")
+    require_writable(path, inputs)
+
+
+def write_report(
+    problem: AnyProblem, plan: Plan, path: PathLike, other: Plan | None = None
+) -> None:
     """Write one self-contained page on a plan, valid or not, and on how `other` differs."""
     from metarail.report.page import write_page  # plotly is slow to import
 

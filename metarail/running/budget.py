@@ -27,7 +27,9 @@ class Budget:
 
     def capped(self, iterations: int, stall: int) -> "Budget":
         return attrs.evolve(
-            self, iterations=_tighter(self.iterations, iterations), stall=_tighter(self.stall, stall)
+            self,
+            iterations=_tighter(self.iterations, iterations),
+            stall=_tighter(self.stall, stall),
         )
 
 

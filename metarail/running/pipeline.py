@@ -27,7 +27,9 @@ class Pipeline:
         self._halt = Halt()
         self._stopped = self._interrupted = False
 
-    def run(self, seed: int, threads: int, callback_every: int, record: dict[str, object]) -> Result:
+    def run(
+        self, seed: int, threads: int, callback_every: int, record: dict[str, object]
+    ) -> Result:
         with on_interrupt(self._interrupt):
             for index in range(len(self._recipe.stages)):
                 self._halt = Halt()
@@ -49,7 +51,14 @@ class Pipeline:
             begin=now(),
         ).capped(algorithm.iterations, algorithm.stall)
         stage = Stage(
-            self._problem, budget, seed, threads, self._plan, self._announce, callback_every, self._halt
+            self._problem,
+            budget,
+            seed,
+            threads,
+            self._plan,
+            self._announce,
+            callback_every,
+            self._halt,
         )
         outcome = algorithm.run(stage)
         if outcome.plan is not None:

@@ -4,6 +4,7 @@ import datetime
 import json
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import attrs
 
@@ -34,7 +35,9 @@ def decimal_marks(cells: Iterable[object]) -> str:
     sure = [
         cell
         for cell in cells
-        if isinstance(cell, str) and _NUMBER.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell)
+        if isinstance(cell, str)
+        and _NUMBER.fullmatch(cell)
+        and not _MAYBE_THOUSANDS.fullmatch(cell)
     ]
     return "".join(mark for mark in ".," if any(mark in cell for cell in sure))
 
@@ -44,8 +47,18 @@ def parse_cell(cell: object, column: Column, marks: str = "") -> object:
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
     if column.is_list:
-        return tuple(_parse_item(item, column, marks) for item in _list_items(cell))
+        items = _list_items(cell)
+        if column.kind is float and _are_good_numbers(items, column):
+            return tuple(items)
+        return tuple(_parse_item(item, column, marks) for item in items)
     return _parse_item(cell, column, marks)
+
+
+def _are_good_numbers(items: list[Any], column: Column) -> bool:
+    """A quick pass for long lists, such as the rows of a matrix."""
+    if set(map(type, items)) != {float} or not sum(map(abs, items)) <= LARGEST_NUMBER:
+        return False
+    return min(items) in column.range and max(items) in column.range
 
 
 def _list_items(cell: object) -> list[object]:
@@ -93,7 +106,11 @@ def _number(cell: object, marks: str) -> float:
     text = str(cell).strip().replace("\N{MINUS SIGN}", "-")
     if not isinstance(cell, str) or not _NUMBER.fullmatch(text):
         raise ValueError(f"'{cell}' is not a number: write it plainly, as 1234.5")
-    if _MAYBE_THOUSANDS.fullmatch(text) and ("," in text) != ("," in marks) and text[-4] not in marks:
+    if (
+        _MAYBE_THOUSANDS.fullmatch(text)
+        and ("," in text) != ("," in marks)
+        and text[-4] not in marks
+    ):
         whole = text.replace(text[-4], "")
         raise ValueError(f"'{text}' is ambiguous: write {whole}, or {text}0 if it has decimals")
     return float(text.replace(",", "."))

@@ -13,7 +13,9 @@ def clock_time(minutes: float) -> str:
     """A time as 07:05, 07:05:30 or 25:10:00.25: hours run past 24, and nothing is cut off."""
     micros = round(abs(minutes) * 60_000_000)
     whole_minutes, rest = divmod(micros, 60_000_000)
-    text = f"{'-' if minutes < 0 and micros else ''}{whole_minutes // 60:02}:{whole_minutes % 60:02}"
+    text = (
+        f"{'-' if minutes < 0 and micros else ''}{whole_minutes // 60:02}:{whole_minutes % 60:02}"
+    )
     return text + f":{rest / 1e6:09.6f}".rstrip("0").rstrip(".") if rest else text
 
 

@@ -47,7 +47,9 @@ class Sheet:
         if not self.grid:
             return RawTable(self.place, [], [])
         known = set(table.names)
-        matches = [len(known & set(map(normal, cells))) for _, cells in self.grid[:HEADER_SEARCH_ROWS]]
+        matches = [
+            len(known & set(map(normal, cells))) for _, cells in self.grid[:HEADER_SEARCH_ROWS]
+        ]
         start = matches.index(max(matches))
         number, header = self.grid[start]
         names = ["" if is_absent(cell) else normal(cell) for cell in header]
@@ -79,7 +81,9 @@ class Sheet:
             place = f"{self.place}, row {number}"
             if name in settings:
                 raise InputError(f"{place}: '{name}' is set twice")
-            if len(cells) > indent + 2 and re.fullmatch(r"-?\d+,\d+", f"{value},{cells[indent + 2]}"):
+            if len(cells) > indent + 2 and re.fullmatch(
+                r"-?\d+,\d+", f"{value},{cells[indent + 2]}"
+            ):
                 raise InputError(f"{place}: '{name}' has two values; write decimals with a point")
             settings[name] = Setting(place, value)
         return settings

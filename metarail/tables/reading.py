@@ -30,6 +30,15 @@ def heading_of(document: Document) -> dict[str, Setting]:
     return {name: setting for name, setting in heading.items() if not is_absent(setting.cell)}
 
 
+def stated_cost(setting: Setting | None) -> object:
+    if setting is None:
+        return None
+    try:
+        return parse_cell(setting.cell, Column("cost", "cost", float))
+    except ValueError as error:
+        raise InputError(f"{setting.place}, cost: {error}") from None
+
+
 class Reading:
     """Reads one document. `notes` say what was passed over."""
 
@@ -156,7 +165,9 @@ class Reading:
         for column in table.columns:
             if column.refers_to in tables:
                 key = next(c for c in self._schema[column.refers_to].columns if c.key)
-                ids = {r[key.attribute]: None for r in tables[column.refers_to] if key.attribute in r}
+                ids = {
+                    r[key.attribute]: None for r in tables[column.refers_to] if key.attribute in r
+                }
                 for row, values in enumerate(tables[table.name]):
                     self._check_reference(table, row, column, values.get(column.attribute), ids)
 

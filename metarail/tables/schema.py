@@ -41,16 +41,13 @@ class Column:
     attribute: str
     name: str
     kind: object  # str, int, float, bool or Time
-    is_list: bool
-    default: object
-    doc: str
-    key: bool
-    refers_to: str | None
-    range: Range
-
-    @property
-    def required(self) -> bool:
-        return self.default is attrs.NOTHING
+    is_list: bool = False
+    required: bool = True
+    default: object = None
+    doc: str = ""
+    key: bool = False
+    refers_to: str | None = None
+    range: Range = Range()
 
 
 @attrs.frozen
@@ -103,6 +100,7 @@ def _columns_of(row_type: type) -> tuple[Column, ...]:
                 name=details.get("name") or field.name,
                 kind=kind,
                 is_list=is_list,
+                required=field.default is attrs.NOTHING,
                 default=field.default,
                 doc=details.get("doc", ""),
                 key=details.get("key", False),

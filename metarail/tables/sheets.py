@@ -16,7 +16,10 @@ def as_sheets(contents: Contents, time: Callable[[float], object]) -> dict[str, 
             return _list_text(list(value))
         return time(value) if column.kind == Time and isinstance(value, int | float) else value
 
-    heading: list[list[object]] = [[name, value] for name, value in contents.flat_heading()]
+    heading: list[list[object]] = [
+        [name, json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value]
+        for name, value in contents.flat_heading()
+    ]
     if "cost" in contents.heading:
         sheets = {SUMMARY: [["name", "value"], *heading]}
     else:

@@ -83,7 +83,9 @@ def write_workbook(contents: Contents, path: Path) -> None:
                     _fill(sheet.cell(number, position), value, place)
         for position, cells in enumerate(zip(*rows, strict=True), start=1):
             sheet.cell(1, position).font = Font(bold=True)
-            width = max(9 if isinstance(c, datetime.timedelta) else len(plain_text(c)) for c in cells)
+            width = max(
+                9 if isinstance(c, datetime.timedelta) else len(plain_text(c)) for c in cells
+            )
             sheet.column_dimensions[get_column_letter(position)].width = min(max(width + 3, 10), 60)
         sheet.freeze_panes = "A2"
     content = io.BytesIO()
@@ -92,7 +94,9 @@ def write_workbook(contents: Contents, path: Path) -> None:
 
 
 def _fill(cell: Any, value: object, place: str) -> None:
-    if isinstance(value, str) and (len(value) > LONGEST_CELL or ILLEGAL_CHARACTERS_RE.search(value)):
+    if isinstance(value, str) and (
+        len(value) > LONGEST_CELL or ILLEGAL_CHARACTERS_RE.search(value)
+    ):
         raise InputError(
             f"{place}: a workbook cannot hold control characters or more than {LONGEST_CELL}"
             " characters in a cell. Write JSON or a CSV folder."

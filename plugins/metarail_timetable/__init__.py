@@ -20,4 +20,4 @@ def metarail_components() -> Iterable[type[Component]]:
 
 @hookimpl
 def metarail_recipes() -> Iterable[Path]:
-    return sorted((Path(__file__).parent / "recipes").glob("*.toml"))
+    return (Path(__file__).parent / "recipes").glob("*.toml")

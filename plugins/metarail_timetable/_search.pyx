@@ -16,6 +16,7 @@ from metarail_timetable._schedule cimport Node, Schedule
 
 cdef enum:
     NONE = -1
+    HOLDS_IN_A_CHANGE = 16  # a rerouted train changes many meets, each by about one hold
 
 
 cdef struct Stretch:
@@ -37,8 +38,8 @@ cdef class Meets(Workspace):
         self.line = line
         self.schedule = Schedule(line)
         self.paths = PathFinder(self.schedule)
-        self.typical_change = line.mean_hold * line.mean_weight
-        self.own_move = Reroute(self, 3, 1000, 0.5, 0.5, 3, 0.5, 2, 0.5)
+        self.typical_change = HOLDS_IN_A_CHANGE * line.mean_hold * line.mean_weight
+        self.own_move = Reroute(self)
 
     def plan(self, solution):
         return self.line.network.plan(solution.values)
@@ -125,52 +126,40 @@ cdef class Reroute(MeetsMove):
 
     cdef PathFinder paths
     cdef int most_trains, most_sections
-    cdef double tighten_rate, cheapest_push, dearest_push, push_rate, beam, to_end_rate
+    cdef double to_end_rate, push_rate, cheapest_push, dearest_push, beam
     cdef vector[Stretch] lifted
 
     def __init__(
-        self, Meets meets, int trains, int sections, double tighten_rate, double cheapest_push,
-        double dearest_push, double push_rate, double beam, double to_end_rate,
+        self, Meets meets, int trains=3, int sections=24, double to_end_rate=0.7,
+        double push_rate=0.9, double cheapest_push=0.8, double dearest_push=8, double beam=6,
     ):
         super().__init__(meets)
         self.paths = meets.paths
-        self.most_trains, self.most_sections = trains, sections
-        self.tighten_rate, self.push_rate, self.to_end_rate = tighten_rate, push_rate, to_end_rate
-        self.cheapest_push, self.dearest_push = cheapest_push, dearest_push
-        self.beam = beam * meets.typical_change
+        self.most_trains, self.most_sections, self.to_end_rate = trains, sections, to_end_rate
+        self.push_rate, self.cheapest_push, self.dearest_push = push_rate, cheapest_push, dearest_push
+        self.beam = beam * self.line.mean_hold * self.line.mean_weight
 
     cdef double c_apply(self, Random random, double limit) except -1 nogil:
         cdef Stretch stretch
-        cdef int leg, k, count
-        cdef bint tighten = random.uniform() < self.tighten_rate
-        cdef double allowance = 0, bound
+        cdef double bound
+        cdef int leg
         if self.line.train_count == 0:
             return 0
         self.choose_stretches(random)
         for stretch in self.lifted:
-            if not tighten:
-                allowance += self.caused_delay(stretch) + self.own_delay(stretch)
             for leg in range(stretch.first, stretch.end):
                 self.schedule.lift(leg)
-        if tighten:
-            self.schedule.tighten()
-            self.schedule.update_stations()
+        self.schedule.tighten()
         self.paths.beam = self.beam
         self.paths.slack_price = random.uniform()
-        count = self.lifted.size()
-        for k in range(count):
-            stretch = self.lifted[k]
-            self.paths.push_price = self.draw_push_price(random)
-            bound = limit + allowance - self.schedule.cost
-            if not tighten:
-                allowance -= self.own_delay(stretch)
-                bound -= self.own_delay(stretch)
-            if not self.paths.route(stretch.first, stretch.end, bound + self.train_cost(stretch)):
+        for stretch in self.lifted:
+            if not self.schedule.push(limit):
                 return INFINITY
-            if k + 1 < count:
-                if not self.schedule.push(limit + allowance):
-                    return INFINITY
-                self.schedule.update_stations()
+            self.schedule.update_stations()
+            self.paths.push_price = self.draw_push_price(random)
+            bound = limit - self.schedule.cost + self.train_cost(stretch)
+            if not self.paths.route(stretch.first, stretch.end, bound):
+                return INFINITY
         return self.settle(random, limit)
 
     cdef inline double draw_push_price(self, Random random) noexcept nogil:
@@ -181,26 +170,6 @@ cdef class Reroute(MeetsMove):
     cdef inline double train_cost(self, Stretch stretch) noexcept nogil:
         cdef int last = self.line.first[self.legs[stretch.first].train + 1] - 1
         return self.legs[last].price * (self.nodes[last].time - self.legs[last].ideal)
-
-    cdef inline double own_delay(self, Stretch stretch) noexcept nogil:
-        """The cost of a train's waiting on a stretch."""
-        cdef int last = stretch.end - 1
-        return self.line.weights[self.legs[last].train] * (
-            self.nodes[last].time - self.legs[last].ideal
-            - self.schedule.free_at(stretch.first) + self.legs[stretch.first].ideal
-        )
-
-    cdef double caused_delay(self, Stretch stretch) noexcept nogil:
-        """The cost of the waiting of those right behind a train on a stretch."""
-        cdef int leg, after
-        cdef double cost = 0
-        for leg in range(stretch.first, stretch.end):
-            after = self.nodes[leg].after
-            if self.nodes[after].time <= self.schedule.clear_at(leg) + SLACK:
-                cost += self.line.weights[self.legs[after].train] * (
-                    self.nodes[after].time - self.schedule.free_at(after)
-                )
-        return cost
 
     cdef void choose_stretches(self, Random random) noexcept nogil:
         cdef int seed = self.waiting_leg(random), wanted = 1 + random.below(self.most_trains)

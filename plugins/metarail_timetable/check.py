@@ -127,7 +127,9 @@ def check(instance: Instance, plan: TimetablePlan) -> Verdict:
 def _timing(journey: Journey, rules: Rulebook) -> Iterator[Violation]:
     for run, wait in zip(journey.runs, journey.waits, strict=True):
         if wait < -TOLERANCE:
-            leaves = f"{run.train} leaves {run.start} at {clock_time(run.departure)}, {-wait:.6g} min"
+            leaves = (
+                f"{run.train} leaves {run.start} at {clock_time(run.departure)}, {-wait:.6g} min"
+            )
             if run is journey.runs[0]:
                 yield Violation("ready", f"{leaves} before it is ready")
             else:

@@ -24,16 +24,25 @@ class Reroute(WeightedComponent):
     role, kind, problem, needs = "move", "reroute-trains", Timetable.name, ("workspace",)
 
     trains: int = parameter(3, "The most trains lifted.", low=1, high=1000, tune=(1, 6))
-    sections: int = parameter(1000, "The longest stretch.", low=1, tune=(4, 100))
-    tighten_rate: float = parameter(0.5, "x", low=0, high=1)
-    cheapest_push: float = parameter(0.5, "x", above=0)
-    dearest_push: float = parameter(3, "x", above=0)
-    push_rate: float = parameter(0.5, "x", low=0, high=1)
-    beam: float = parameter(2, "x", low=0)
-    to_end_rate: float = parameter(0.5, "x", low=0, high=1)
+    sections: int = parameter(24, "The longest stretch.", low=1, tune=(4, 100))
+    to_end_rate: float = parameter(
+        0.7, "The chance that they are lifted to their destinations.", low=0, high=1, tune=(0, 1)
+    )
+    push_rate: float = parameter(
+        0.9, "The chance that a train may push others later.", low=0, high=1, tune=(0.5, 1)
+    )
+    cheapest_push: float = parameter(
+        0.8, "A push is priced at least so many times its own delay.", low=1e-3, tune=(0.3, 2)
+    )
+    dearest_push: float = parameter(8.0, "And at most so many times.", low=1e-3, tune=(2, 20))
+    beam: float = parameter(
+        6.0, "Paths this many section runs behind the best are dropped.", low=0, tune=(1, 20)
+    )
 
     def build(self, encoding: _search.Meets) -> Move:
-        return _search.Reroute(encoding, **attrs.asdict(self, filter=attrs.filters.exclude("weight")))
+        return _search.Reroute(
+            encoding, **attrs.asdict(self, filter=attrs.filters.exclude("weight"))
+        )
 
 
 @attrs.frozen(kw_only=True)

@@ -85,7 +85,9 @@ class TimetableProgram(IntegerProgram):
         return self._shortfall(gap)[2] <= 0
 
     def _holds_at_start(self, gap: Gap) -> bool:
-        earlier, later = (0 if leg is None else self._start[leg] for leg in (gap.earlier, gap.later))
+        earlier, later = (
+            0 if leg is None else self._start[leg] for leg in (gap.earlier, gap.later)
+        )
         return later - earlier >= gap.minutes - 10 * SLACK
 
     def _require(self, gap: Gap, binary: int | None = None, value: bool = True) -> None:
@@ -127,7 +129,10 @@ class TimetableProgram(IntegerProgram):
             onward = self._orders.get((one + 1, other - 1))
             if onward is None or legs[one].forward == legs[other].forward:
                 continue
-            if legs[one + 1].train == legs[one].train and legs[other - 1].train == legs[other].train:
+            if (
+                legs[one + 1].train == legs[one].train
+                and legs[other - 1].train == legs[other].train
+            ):
                 self.constrain({binary: 1, onward: -1}, 0)
 
     def _add_stations(self) -> None:
@@ -138,7 +143,9 @@ class TimetableProgram(IntegerProgram):
         for station, own in stays.items():
             present: dict[int, dict[int, float]] = defaultdict(dict)  # whom each train finds there
             for one, other in combinations(own, 2):
-                if not any(self._is_certain(self._gone(*pair)) for pair in ((one, other), (other, one))):
+                if not any(
+                    self._is_certain(self._gone(*pair)) for pair in ((one, other), (other, one))
+                ):
                     self._add_overlap(one, other, present)
             for terms in present.values():
                 self.constrain(terms, high=self._network.capacities[station] - 1)
@@ -173,7 +180,9 @@ class TimetableProgram(IntegerProgram):
     def plan(self, values: Sequence[float]) -> Plan:
         """The earliest times for the solver's decisions: its own are only right to a tolerance."""
         times = [leg.ideal for leg in self._legs]
-        gaps = [gap for gap, binary, on in self._gaps if binary is None or (values[binary] > 0.5) == on]
+        gaps = [
+            gap for gap, binary, on in self._gaps if binary is None or (values[binary] > 0.5) == on
+        ]
         gaps.sort(key=lambda g: -1 if g.earlier is None else times[g.earlier] + values[g.earlier])
         for _ in range(len(times) + 1):
             moved = False

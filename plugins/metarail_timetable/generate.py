@@ -53,7 +53,9 @@ class TimetableGenerator(Generator[Instance]):
         lengths = [draw.randint(5, 14) for _ in sections]
         places = [0, *accumulate(lengths)]
         hubs = sorted({round(third * len(sections) / 3) for third in range(4)})
-        tracks = [4 if k in hubs else draw.choices([1, 2, 3], [1, 7, 1])[0] for k in range(len(names))]
+        tracks = [
+            4 if k in hubs else draw.choices([1, 2, 3], [1, 7, 1])[0] for k in range(len(names))
+        ]
         draw.shuffle(steps)
         trains = []
         for number, step in enumerate(steps):

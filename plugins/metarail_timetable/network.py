@@ -64,7 +64,9 @@ class Network:
         for start, end in pairwise(range(origin, destination + step, step)):
             section = self._sections.get(min(start, end))
             track = 2 * min(start, end) + bool(section and section.tracks == 2 and step < 0)
-            headway = settings.headway if not section or section.headway is None else section.headway
+            headway = (
+                settings.headway if not section or section.headway is None else section.headway
+            )
             run = self._runs.get((name, start, end)) or self._runs[name, end, start]
             stop = 0 if end == destination else self._stops.get((name, end), settings.dwell)
             self.legs.append(Leg(index, start, end, track, run, headway, stop, time))

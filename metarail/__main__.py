@@ -1,0 +1,3 @@
+from metarail.cli import main
+
+main(prog_name="metarail")

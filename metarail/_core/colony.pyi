@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+from metarail._core.ant import Attraction
+from metarail._core.clock import Halt
+from metarail._core.constructor import Constructor
+from metarail._core.operators import LocalSearch
+from metarail._core.search import Search
+
+class Colony(Search):
+    def __init__(
+        self,
+        attraction: Attraction,
+        constructors: Sequence[Constructor],
+        improvers: list[list[LocalSearch]],
+        ants: int,
+        seed: int,
+        halt: Halt,
+    ) -> None: ...

@@ -1,0 +1,35 @@
+from collections.abc import Sequence
+
+from metarail._core.clock import Halt
+from metarail._core.encoding import Encoding
+from metarail._core.operators import Crossover, LocalSearch, Mutation
+from metarail._core.portfolio import Portfolio
+from metarail._core.search import Search
+from metarail._core.selection import MutationRate, Selection
+
+class Breeder:
+    def __init__(
+        self,
+        encoding: Encoding,
+        crossovers: Sequence[Crossover],
+        mutations: Sequence[Mutation],
+        improvers: Sequence[LocalSearch],
+    ) -> None: ...
+
+class Population(Search):
+    def __init__(
+        self,
+        breeders: Sequence[Breeder],
+        *,
+        size: int,
+        selection: Selection,
+        elites: int | None,
+        crossover_choice: Portfolio,
+        crossover_rate: float,
+        mutation_choice: Portfolio,
+        mutation_rate: MutationRate,
+        improve_rate: float,
+        founder_improve_rate: float,
+        seed: int,
+        halt: Halt,
+    ) -> None: ...

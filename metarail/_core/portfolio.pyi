@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+class Portfolio:
+    def __init__(
+        self, weights: Sequence[float], reaction: float = 0, period: int = 1, floor: float = 0
+    ) -> None: ...
+    @property
+    def chances(self) -> list[float]: ...
+    def learn(self, chosen: int, success: bool) -> None: ...

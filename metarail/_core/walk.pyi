@@ -1,0 +1,32 @@
+from collections.abc import Sequence
+
+from metarail._core.clock import Halt
+from metarail._core.operators import Move
+from metarail._core.portfolio import Portfolio
+from metarail._core.random import Random
+from metarail._core.search import Search
+from metarail._core.workspace import Workspace
+
+class Acceptance:
+    def limit(self, current: float, progress: float, unit: float, random: Random) -> float: ...
+
+class Annealing(Acceptance):
+    def __init__(self, start: float, end: float) -> None: ...
+
+class LateAcceptance(Acceptance):
+    def __init__(self, length: int) -> None: ...
+
+class OwnMove(Move):
+    def __init__(self, workspace: Workspace) -> None: ...
+
+class Walk(Search):
+    def __init__(
+        self,
+        workspace: Workspace,
+        moves: Sequence[Move],
+        portfolio: Portfolio,
+        acceptance: Acceptance,
+        cycles: int,
+        seed: int,
+        halt: Halt,
+    ) -> None: ...

@@ -1,0 +1,99 @@
+"""The options, exit statuses and output that the commands share."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TextIO, TypeVar
+
+import click
+
+from metarail.errors import InputError
+from metarail.files import load
+from metarail.problem import AnyProblem
+from metarail.recipes.overrides import parse_value
+from metarail.registry import installed
+from metarail.tables.output import require_writable
+
+NO_VALID_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+PATH = click.Path(path_type=Path)
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _pairs(_: click.Context, option: click.Parameter, words: Iterable[str]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for word in words:
+        key, sign, value = word.partition("=")
+        if not key.strip() or not sign:
+            raise click.BadParameter(f"'{word}' is not of the form {option.metavar}")
+        pairs.pop(key.strip(), None)  # a later one applies later
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def _values(context: click.Context, option: click.Parameter, words: list[str]) -> dict[str, object]:
+    return {key: parse_value(text) for key, text in _pairs(context, option, words).items()}
+
+
+def instance_options(command: F) -> F:
+    command = click.option(
+        "--with",
+        "settings",
+        metavar="SETTING=VALUE",
+        multiple=True,
+        callback=_pairs,
+        help="Change a setting of the instance, or an option of its reader. Repeats.",
+    )(command)
+    return click.option("--problem", metavar="NAME", help="Where the file does not say.")(command)
+
+
+def set_option(help_text: str) -> Callable[[F], F]:
+    return click.option(
+        "--set", "overrides", metavar="KEY=VALUE", multiple=True, callback=_values, help=help_text
+    )
+
+
+force_option = click.option("--force", is_flag=True, help="Replace TARGET if it exists.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+
+
+def load_instance(path: Path, problem: str | None, settings: dict[str, str]) -> AnyProblem:
+    loaded = load(path, problem, settings=settings)
+    warn(*installed().failures)
+    tell_notes(loaded)
+    return loaded
+
+
+def tell_notes(problem: AnyProblem) -> None:
+    warn(*(f"Note: {note}" for note in problem.notes))
+    problem.notes.clear()
+
+
+def require_new(target: Path, force: bool) -> None:
+    """Instances are edited by hand, so none is replaced unasked."""
+    require_writable(target)
+    if not force and (target.is_file() or (target.is_dir() and any(target.iterdir()))):
+        raise InputError(f"{target}: it exists already. Choose another name, or add --force.")
+
+
+def _print(lines: Iterable[str], stream: TextIO) -> None:
+    """Names from files must neither steer the terminal nor fail in its encoding."""
+    for line in lines:
+        text = _CONTROL.sub(lambda match: repr(match[0])[1:-1], line)
+        encoding = stream.encoding or "utf-8"
+        click.echo(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def say(*lines: str) -> None:
+    _print(lines, sys.stdout)
+
+
+def warn(*lines: str) -> None:
+    _print(lines, sys.stderr)
+
+
+def aligned(rows: Iterable[tuple[str, str]], indent: str = "") -> list[str]:
+    rows = list(rows)
+    width = max((len(label) for label, _ in rows), default=0)
+    return [f"{indent}{label:<{width}}  {text}".rstrip() for label, text in rows]

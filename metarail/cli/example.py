@@ -1,0 +1,27 @@
+"""metarail example"""
+
+from pathlib import Path
+
+import click
+
+from metarail.cli import common
+from metarail.files import save
+from metarail.samples import example
+
+
+@click.command("example")
+@click.argument("problem")
+@click.argument("target", type=common.PATH)
+@common.force_option
+def command(problem: str, target: Path, force: bool) -> None:
+    """Write a small filled-in instance to edit.
+
+    TARGET is a .json file, an .xlsx workbook or, with no suffix, a folder of CSV files.
+
+    \b
+    metarail example timetable line.xlsx
+    """
+    instance = example(problem)
+    common.require_new(target, force)
+    save(instance, target)
+    common.say(f"Wrote {target}")

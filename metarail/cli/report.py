@@ -1,0 +1,37 @@
+"""metarail report"""
+
+from pathlib import Path
+
+import click
+
+from metarail.cli import common
+from metarail.cli.common import PATH
+from metarail.files import load_plan
+from metarail.report import require_page_target, write_report
+
+
+@click.command("report")
+@click.argument("instance", type=PATH)
+@click.argument("plan", type=PATH)
+@click.argument("other_plan", type=PATH, required=False)
+@common.instance_options
+@click.option("--out", type=PATH, required=True, help="The page to write: .html.")
+def command(
+    instance: Path,
+    plan: Path,
+    other_plan: Path | None,
+    problem: str | None,
+    settings: dict[str, str],
+    out: Path,
+) -> None:
+    """Write a page with a plan's verdict, charts and tables; given two plans, with both.
+
+    \b
+    metarail report line.xlsx plan.xlsx --out plan.html
+    """
+    require_page_target(out, [instance, plan, *([other_plan] if other_plan else [])])
+    loaded = common.load_instance(instance, problem, settings)
+    first, other = load_plan(loaded, plan), load_plan(loaded, other_plan) if other_plan else None
+    common.tell_notes(loaded)
+    write_report(loaded, first, out, other)
+    common.say(f"Wrote {out}")

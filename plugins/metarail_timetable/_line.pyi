@@ -1,0 +1,6 @@
+from metarail_timetable.network import Network
+
+class Line:
+    def __init__(self, network: Network) -> None: ...
+    @property
+    def network(self) -> Network: ...

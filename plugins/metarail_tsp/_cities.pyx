@@ -1,0 +1,165 @@
+"""Distances, nearest neighbours, and tours as a permutation."""
+
+cimport cython
+from libc.math cimport INFINITY, acos, cos
+from libcpp.algorithm cimport partial_sort, sort
+from libcpp.utility cimport pair
+
+from metarail._core.encoding cimport Solution
+
+from metarail_tsp.model import METRICS, TourPlan, Visit
+
+
+cdef enum:
+    MOST_TABLED = 300  # beyond this a table leaves the cache, and a square root is quicker
+    MOST_TABLED_ON_THE_GLOBE = 2000
+
+
+cdef inline double radians(double degrees_and_minutes) noexcept nogil:
+    cdef double degrees = <long long>degrees_and_minutes
+    return 3.141592 * (degrees + 5 * (degrees_and_minutes - degrees) / 3) / 180
+
+
+cdef double globe_distance(Point one, Point other) noexcept nogil:
+    cdef double east = cos(one.y - other.y)
+    cdef double cosine = ((1 + east) * cos(one.x - other.x) - (1 - east) * cos(one.x + other.x)) / 2
+    return <long long>(6378.388 * acos(max(-1.0, min(cosine, 1.0))) + 1)
+
+
+@cython.final
+cdef class Cities:
+    """An instance in flat arrays. All threads share one."""
+
+    def __init__(self, instance):
+        cdef int start, end
+        cdef double distance, longest = 0
+        self.names = [city.id for city in instance.cities]
+        self.count = len(self.names)
+        self.metric = <Metric><int>METRICS.index(instance.settings.metric)
+        self.lists = {}
+        self.symmetric = True
+        if self.count and instance.cities[0].distances:
+            for city in instance.cities:
+                for distance in city.distances:
+                    self.table.push_back(distance)
+        else:
+            self.planar = self.metric != GEO
+            for city in instance.cities:
+                self.points.push_back(
+                    Point(city.x, city.y) if self.planar else Point(radians(city.x), radians(city.y))
+                )
+            if self.count <= (MOST_TABLED if self.planar else MOST_TABLED_ON_THE_GLOBE):
+                for start in range(self.count):
+                    for end in range(self.count):
+                        self.table.push_back(self.distance(start, end))
+        self.tabled = not self.table.empty()
+        for start in range(self.count):
+            if self.tabled:
+                self.table[<size_t>start * self.count + start] = 0
+                for end in range(self.count):
+                    self.symmetric &= self.distance(start, end) == self.distance(end, start)
+                    longest = max(longest, self.distance(start, end))
+            longest = max(longest, self.distance(0, start))
+        self.noise = 1e-13 * longest
+
+    cdef Neighbours nearest(self, int width):
+        width = max(0, min(width, self.count - 1))
+        if width not in self.lists:
+            self.lists[width] = Neighbours(self, width)
+        return self.lists[width]
+
+
+@cython.final
+cdef class Neighbours:
+    def __init__(self, Cities cities not None, int width):
+        cdef vector[pair[double, int]] by_x, found
+        cdef int city, rank, k
+        self.width = width
+        self.rows.resize(<size_t>cities.count * width)
+        for city in range(cities.count):
+            by_x.push_back(pair[double, int](cities.points[city].x if cities.planar else 0, city))
+        with nogil:
+            sort(by_x.begin(), by_x.end())
+            for rank in range(cities.count if width else 0):
+                city = by_x[rank].second
+                gather(cities, by_x, rank, width, found)
+                for k in range(width):
+                    self.rows[<size_t>city * width + k] = Neighbour(
+                        cities.distance(city, found[k].second), found[k].second
+                    )
+
+
+cdef void gather(
+    Cities cities, vector[pair[double, int]]& by_x, int rank, int width,
+    vector[pair[double, int]]& found,
+) noexcept nogil:
+    """Sweep outwards in x, until no city further along can be among the nearest."""
+    cdef int city = by_x[rank].second, left = rank - 1, right = rank + 1, other
+    cdef double gap, key, worst = INFINITY, x = by_x[rank].first
+    found.clear()
+    while left >= 0 or right < cities.count:
+        if right == cities.count or (left >= 0 and x - by_x[left].first < by_x[right].first - x):
+            gap, other, left = x - by_x[left].first, by_x[left].second, left - 1
+        else:
+            gap, other, right = by_x[right].first - x, by_x[right].second, right + 1
+        if gap * gap >= worst:
+            break
+        key = cities.squared(city, other) if cities.planar else cities.distance(city, other)
+        if key < worst:
+            found.push_back(pair[double, int](key, other))
+            if <int>found.size() == 2 * width:
+                partial_sort(found.begin(), found.begin() + width, found.end())
+                found.resize(width)
+                worst = found.back().first
+    partial_sort(found.begin(), found.begin() + width, found.end())
+
+
+cdef class Tours(Permutation):
+    def __init__(self, Cities cities not None):
+        super().__init__(cities.count, cyclic=True, symmetric=cities.symmetric, has_distances=True)
+        self.cities = cities
+
+    def plan(self, solution):
+        order = solution.items
+        first = order.index(0) if order else 0
+        return TourPlan(tuple([Visit(self.cities.names[k]) for k in order[first:] + order[:first]]))
+
+    def encode(self, plan):
+        number = {name: index for index, name in enumerate(self.cities.names)}
+        return Solution([number[visit.city] for visit in plan.tour])
+
+    def neighbours(self, int count):
+        cdef Neighbours near = self.cities.nearest(count)
+        cdef size_t city, k, width = near.width, size = self.size
+        return [
+            [near.rows[city * width + k].city for k in range(width)] for city in range(size)
+        ]
+
+    cdef double c_cost(self, Solution solution) except -1 nogil:
+        cdef const int* order = solution.c_items.data()
+        cdef double even = 0, odd = 0  # two sums, so that one addition need not wait for the last
+        cdef int k
+        if self.size < 2:
+            return 0
+        for k in range(2, self.size, 2):
+            even += self.cities.distance(order[k - 2], order[k - 1])
+            odd += self.cities.distance(order[k - 1], order[k])
+        if self.size % 2 == 0:
+            even += self.cities.distance(order[self.size - 2], order[self.size - 1])
+        return even + odd + self.cities.distance(order[self.size - 1], order[0])
+
+    cdef double c_distance(self, int first, int second) except -1 nogil:
+        return self.cities.distance(first, second)
+
+    cdef int c_nearest(self, int item, const int* among, int count) except -1 nogil:
+        cdef double key, least = INFINITY
+        cdef int position, nearest = 0
+        cdef bint planar = self.cities.planar and not self.cities.tabled
+        for position in range(count):
+            if planar:
+                key = self.cities.squared(item, among[position])
+            else:
+                key = self.cities.distance(item, among[position])
+            if key < least:
+                least, nearest = key, position
+        return nearest

@@ -1,0 +1,76 @@
+"""The travelling salesman problem, and the encodings that it offers."""
+
+from collections.abc import Iterator, MutableMapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from metarail import Fault, Permutation, Problem, Verdict, Workspace
+from metarail_tsp import tsplib
+from metarail_tsp._cities import Cities, Tours
+from metarail_tsp._search import KickedTour
+from metarail_tsp.check import check
+from metarail_tsp.generate import TspGenerator
+from metarail_tsp.model import METRICS, Instance, TourPlan
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class Tsp(Problem[Instance, TourPlan]):
+    """Visit every city once, on the shortest closed tour."""
+
+    name = "tsp"
+    instance_type = Instance
+    plan_type = TourPlan
+    generator = TspGenerator
+    example = Path(__file__).parent / "example"
+    plan_suffixes = (".tour",)
+
+    @cached_property
+    def cities(self) -> Cities:
+        return Cities(self.instance)
+
+    def faults(self) -> Iterator[Fault]:
+        if self.instance.settings.metric not in METRICS:
+            yield Fault("settings", None, "metric", f"it must be one of {', '.join(METRICS)}")
+        cities = self.instance.cities
+        listed = any(city.distances for city in cities)
+        for row, city in enumerate(cities):
+            if listed and len(city.distances) != len(cities):
+                cause = f"there are {len(city.distances)} distances for {len(cities)} cities"
+                yield Fault("cities", row, "distances", cause)
+            elif not listed and None in (city.x, city.y):
+                cause = "a city needs x and y, unless all have distances"
+                yield Fault("cities", row, "x" if city.x is None else "y", cause)
+
+    def check(self, plan: TourPlan) -> Verdict:
+        return check(self.instance, plan)
+
+    def facts(self, plan: TourPlan) -> dict[str, str]:
+        return {"Cities": f"{len(plan.tour):,}"}
+
+    def charts(self, plan: TourPlan) -> list["Figure"]:
+        from metarail_tsp.charts import draw
+
+        return draw(self.instance, plan)
+
+    def permutation(self) -> Permutation:
+        return Tours(self.cities)
+
+    def workspace(self) -> Workspace:
+        return KickedTour(Tours(self.cities))
+
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        return path.suffix.lower() in (".tsp", ".atsp") and path.is_file()
+
+    @classmethod
+    def read(cls, path: Path, options: MutableMapping[str, object]) -> Instance:
+        return tsplib.read_instance(path)
+
+    def read_plan(self, path: Path) -> TourPlan:
+        return tsplib.read_tour(path, self.instance)
+
+    def plan_text(self, plan: TourPlan, suffix: str) -> str:
+        return tsplib.tour_text(plan, self.instance)
