@@ -152,9 +152,8 @@ def main(rounds: int) -> None:
     for one, other, least in RATIOS:
         ratio = median(rates[one] / rates[other] for rates in measured)
         missed |= ratio < least
-        print(
-            f"{'MISS' if ratio < least else 'ok':<5}{one} / {other}: {ratio:.2f}, at least {least:.3g}"
-        )
+        mark = "MISS" if ratio < least else "ok"
+        print(f"{mark:<5}{one} / {other}: {ratio:.2f}, at least {least:.3g}")
     sys.exit(missed)
 
 

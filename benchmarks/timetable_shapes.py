@@ -13,6 +13,10 @@ RIVALS: dict[str, tuple[str, dict[str, object]]] = {
     "default": ("default", {}),
     "acs-ts": ("acs-ts", {}),
     "acs-ts, table 4.1": ("acs-ts", {"persistence": 0.9, "local_decay": 0.1, "local_target": 5e-6}),
+    "acs-ts, scaled trails": (
+        "acs-ts",
+        {"initial": "auto", "local_target": "auto", "everywhere": False},
+    ),
 }
 
 

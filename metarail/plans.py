@@ -31,7 +31,7 @@ class Verdict:
     """What a checker found: the cost by component, and every violation."""
 
     costs: dict[str, float]
-    violations: tuple[Violation, ...] = attrs.field(default=(), converter=tuple)
+    violations: tuple[Violation, ...] = ()
 
     @property
     def cost(self) -> float:

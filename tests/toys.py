@@ -100,7 +100,7 @@ class Machine(metarail.Problem):
         wrong = (
             [] if sorted(order) == sorted(minutes) else [metarail.Violation("once", "jobs differ")]
         )
-        return metarail.Verdict({"waiting": sum(accumulate(map(minutes.get, order)))}, wrong)
+        return metarail.Verdict({"waiting": sum(accumulate(map(minutes.get, order)))}, tuple(wrong))
 
 
 MINUTES = (7, 3, 9, 1, 5, 2)

@@ -18,6 +18,7 @@ cdef class Successors(Constructor):
     cdef vector[int] order
     cdef int placed, forced
     cdef bint timed
+    cdef char padding[64]  # keeps two threads' objects off one cache line
 
     cdef double gap(self, int first, int second) except -1 nogil
     cdef int nearest_open(self, int item) except -1 nogil

@@ -10,6 +10,9 @@ cdef extern from * nogil:
     static inline void metarail_wait(long long waited) {
         if (waited > 20000) std::this_thread::sleep_for(std::chrono::microseconds(100));
         else if (waited > 2000) std::this_thread::yield();
+    #if defined(__GNUC__) && defined(__x86_64__)
+        else __builtin_ia32_pause();
+    #endif
     }
     """
     void wait "metarail_wait" (long long waited)  # spins, then yields, then sleeps

@@ -82,9 +82,8 @@ class AntColony(SearchAlgorithm):
     def search(self, stage: Stage, seed: int, threads: int) -> Colony:
         constructors = [self._constructor(stage.problem) for _ in range(threads)]
         first = constructors[0]
-        attraction = Attraction(
-            self.pheromone.build(first), *self.choice.build(first), candidates=self.candidates
-        )
+        alpha, beta, q0 = self.choice.build(first)
+        attraction = Attraction(self.pheromone.build(first), alpha, beta, q0, self.candidates)
         improvers = [build_operators(self.improve, c.encoding, stage) for c in constructors]
         ants = self.ants or max(first.size, 1)
         return Colony(attraction, constructors, improvers, ants, seed, stage.halt)

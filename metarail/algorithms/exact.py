@@ -55,7 +55,7 @@ def _solve(stage: Stage, outcome: Outcome) -> None:
     )
     if findings.values is not None:
         outcome.plan = program.plan(findings.values)
-    # A model that is infeasible although we hold a plan has met rounding trouble: it proves nothing.
+    # A model that is infeasible although we hold a plan has met rounding trouble.
     outcome.bound = -inf if outcome.plan is not None and findings.bound == inf else findings.bound
 
 

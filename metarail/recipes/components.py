@@ -1,6 +1,5 @@
 """Components and their parameters: one schema validates recipes and prints their help."""
 
-import math
 import typing
 from collections.abc import Iterator
 from functools import cache
@@ -73,10 +72,12 @@ class Field:
     def _accepts_item(self, value: Any) -> bool:
         if self.kind in (bool, str):
             return isinstance(value, self.kind) and (not self.choices or value in self.choices)
-        if isinstance(value, bool) or not isinstance(value, int | self.kind):
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return False
+        if self.kind is int and not isinstance(value, int):
             return False
         largest = LARGEST_WHOLE if self.kind is int else 1e300
-        return abs(value) <= largest and math.isfinite(value) and value in self.range
+        return abs(value) <= largest and value in self.range
 
 
 def fields_of(owner: object) -> dict[str, Field]:

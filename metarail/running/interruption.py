@@ -18,7 +18,7 @@ def on_interrupt(stop: Callable[[], None]) -> Iterator[None]:
 
     def restore() -> None:
         for number, handler in ours.items():
-            signal.signal(number, handler)  # type: ignore[arg-type]
+            signal.signal(number, handler)
 
     def handle(*_: object) -> None:
         restore()

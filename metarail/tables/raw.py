@@ -44,6 +44,8 @@ class Sheet:
     grid: Grid
 
     def as_table(self, table: Table) -> RawTable:
+        if not self.grid and table.required:
+            raise InputError(f"{self.place}: it is empty. Even a table with no rows has a header.")
         if not self.grid:
             return RawTable(self.place, [], [])
         known = set(table.names)
@@ -72,8 +74,11 @@ class Sheet:
         """Two columns, of names and values. A heading, and a title above it, are passed over."""
         settings: dict[str, Setting] = {}
         indent = min((_indent(cells) for _, cells in self.grid), default=0)
+        values_first = any(normal(cells[indent]) == "value" for _, cells in self.grid[:1])
         for number, cells in self.grid:
-            label, value = [*cells[indent:], None][:2]
+            label, value = [*cells[indent:], None][:2][:: -1 if values_first else 1]
+            if is_absent(label):
+                raise InputError(f"{self.place}, row {number}: '{cells[-1]}' has no setting's name")
             name = normal(label)
             is_heading = is_absent(value) or normal(value) in ("value", "values")
             if not settings and name not in known and is_heading:

@@ -16,7 +16,7 @@ Values = dict[str, Any]  # a row by attribute; cells that are absent or wrong ar
 
 def heading_of(document: Document) -> dict[str, Setting]:
     """`problem`, `format` and a plan's `cost`, wherever the form keeps them."""
-    heading = {}
+    heading: dict[str, Setting] = {}
     for name in (SETTINGS, SUMMARY):
         if name in document.parts:
             heading |= document.parts[name].as_settings(_HEADING)

@@ -71,9 +71,13 @@ def unwrap(annotation: object) -> tuple[Any, bool]:
     return annotation, False
 
 
-@cache
 def tables_of(document_type: type) -> dict[str, Table]:
     """The tables of an instance or plan class; `settings` is a table of one row."""
+    return _tables_of(document_type)
+
+
+@cache
+def _tables_of(document_type: type) -> dict[str, Table]:
     hints = typing.get_type_hints(document_type)
     tables = {}
     for field in sorted(attrs.fields(document_type), key=lambda field: field.inherited):

@@ -20,6 +20,7 @@ def as_sheets(contents: Contents, time: Callable[[float], object]) -> dict[str, 
         [name, json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value]
         for name, value in contents.flat_heading()
     ]
+    sheets: dict[str, list[list[object]]]
     if "cost" in contents.heading:
         sheets = {SUMMARY: [["name", "value"], *heading]}
     else:

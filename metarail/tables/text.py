@@ -29,8 +29,8 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         except (LookupError, ValueError):
             raise InputError(f"--with encoding: '{encoding}' is not a known encoding") from None
     raise InputError(
-        f"{path}, line {line}: this is not {attempt} text. Save the file as UTF-8, or name its"
-        " code page, as in --with encoding=cp1252."
+        f"{path}, line {line}: this is not {attempt} text. Save the file as UTF-8 or, for an"
+        " instance, name its code page, as in --with encoding=cp1252."
     )
 
 

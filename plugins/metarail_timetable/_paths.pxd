@@ -34,6 +34,7 @@ cdef class PathFinder:
     cdef double slack_price  # the same, as a share, for delay that the train can make up
     cdef double beam  # labels that cost this much more than the best at their station are dropped
     cdef const double* floors  # optional: the earliest departure for each section and direction
+    cdef char padding[64]  # keeps two threads' objects off one cache line
 
     cdef bint route(self, int first, int end, double bound) noexcept nogil
     cdef void route_around(self, int train) noexcept nogil

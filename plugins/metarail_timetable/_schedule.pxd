@@ -40,6 +40,7 @@ cdef class Schedule:
     cdef vector[int] pressing  # legs that may be in the way of those after them
     cdef vector[int] stale  # legs whose station events are out of date
     cdef vector[int] crowded  # arrivals that may find their station full
+    cdef char padding[64]  # keeps two threads' objects off one cache line
 
     cdef void clear(self) noexcept nogil
     cdef void load(self, const double* departures) noexcept nogil

@@ -49,8 +49,11 @@ class Graph:
             station.id: abs(kms[index] - kms[0]) if to_scale else index
             for index, station in enumerate(instance.stations)
         }
-        first = min(min(j.runs[0].departure, j.train.ready) for j in journeys)
-        self._axis = clock_axis(first, max(journey.runs[-1].arrival for journey in journeys))
+        self._span = (
+            min(min(j.runs[0].departure, j.train.ready) for j in journeys),
+            max(journey.runs[-1].arrival for journey in journeys),
+        )
+        self._axis = clock_axis(*self._span)
         self._stays: dict[str, list[tuple[float, float, Journey]]] = defaultdict(list)
         for journey in journeys:
             for inward, outward in pairwise(journey.runs):
@@ -139,7 +142,7 @@ class Graph:
                     yield other[0], self._place[station], label(text)
 
     def _add_sections(self, figure: Figure) -> None:
-        first, last = self._axis["range"]  # type: ignore[misc]
+        first, last = self._span
         double = [(first, last, r.start, r.end) for r in self._instance.sections if r.tracks == 2]
         closed = [(r.start, r.end, r.first, r.second) for r in self._instance.closures]
         for name, boxes, colour in (
@@ -173,13 +176,10 @@ class Graph:
     def standing(self) -> Figure:
         names = [name for name in self._place if name in self._stays]
         figure = new_figure("Trains standing at each station", min(160 + 14 * len(names), 1500))
-        spells = defaultdict(list)
+        spells: dict[int, list[Point]] = defaultdict(list)
         for row, station in enumerate(names):
-            changes = [
-                (time, step)
-                for stay in self._stays[station]
-                for time, step in zip(stay, (1, -1), strict=False)
-            ]
+            changes = [(arrival, 1) for arrival, _, _ in self._stays[station]]
+            changes += [(departure, -1) for _, departure, _ in self._stays[station]]
             count = 0
             for (time, step), (until, _) in pairwise(sorted(changes)):
                 count += step

@@ -177,7 +177,7 @@ cdef class EdgeAssembly(Crossover):
             change += self.cities.distance(one, other)
             self.relink(one, other, True)
             subtours -= self.unite(one, other)
-        for k in range(subtours - 1):
+        for _ in range(subtours - 1):
             change += self.join_smallest()
         return change
 
@@ -219,7 +219,7 @@ cdef class EdgeAssembly(Crossover):
             if self.subtour_sizes[k] < self.subtour_sizes[smallest]:
                 smallest = k
         cdef int city = self.order[self.cuts[smallest]], previous = self.links[2 * city]
-        for k in range(self.subtour_sizes[smallest]):
+        for _ in range(self.subtour_sizes[smallest]):
             for entry in range(city * width, (city + 1) * width):
                 if self.subtour(self.near.rows[entry].city) != smallest:
                     self.consider(&joint, city, self.near.rows[entry].city)

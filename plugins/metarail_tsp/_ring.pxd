@@ -24,6 +24,7 @@ cdef class Ring:
     cdef vector[Reversal] reversals  # since the last load or commit
     cdef vector[int] queue  # the cities whose don't-look bits are off
     cdef vector[char] queued
+    cdef char padding[64]  # keeps two threads' objects off one cache line
 
     cdef void load(self, const int* order) noexcept nogil
     cdef void reverse(self, int first, int length) noexcept nogil

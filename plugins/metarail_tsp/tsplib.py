@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from metarail import InputError, read_text
@@ -10,7 +10,7 @@ from metarail_tsp.model import METRICS, City, Instance, Settings, TourPlan, Visi
 
 # For each layout, the columns that row r lists among n. A triangle listed by columns is the
 # other triangle listed by rows.
-_LAYOUTS = {
+_LAYOUTS: dict[str, Callable[[int, int], range]] = {
     "FULL_MATRIX": lambda r, n: range(n),
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), lambda r, n: range(r + 1, n)),
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), lambda r, n: range(r)),
@@ -91,8 +91,11 @@ def read_instance(path: Path) -> Instance:
     drawn = [
         name for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if name in file.sections
     ]
-    spots = _places(file, drawn[0], size) if drawn else [(None, None)] * size
-    return Instance(cities=tuple(City(str(k + 1), *spots[k], tuple(rows[k])) for k in range(size)))
+    cities = tuple(City(str(k), distances=tuple(row)) for k, row in enumerate(rows, start=1))
+    if drawn:
+        spots = zip(cities, _places(file, drawn[0], size), strict=True)
+        cities = tuple(City(city.id, x, y, city.distances) for city, (x, y) in spots)
+    return Instance(cities=cities)
 
 
 def _places(file: TsplibFile, section: str, size: int) -> list[tuple[float, float]]:

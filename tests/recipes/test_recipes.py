@@ -43,7 +43,8 @@ def test_tuning_ranges_lie_within_the_legal_ones(kind):
 def test_extending_changes_parameters_and_adds_stages(read):
     read('extends = "mmas"\n[[stage]]\nants = 7\n', "base.toml")
     first, second = read(
-        'extends = "base.toml"\n[[stage]]\npheromone = { kind = "rank-only", limits = { p_best = 0.5 } }\n'
+        'extends = "base.toml"\n[[stage]]\n'
+        'pheromone = { kind = "rank-only", limits = { p_best = 0.5 } }\n'
         '[[stage]]\nalgorithm = "ruin-recreate"\n'
     ).stages
     assert (first.ants, first.pheromone.kind, first.pheromone.persistence) == (7, "rank-only", 0.98)

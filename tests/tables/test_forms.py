@@ -129,6 +129,14 @@ def test_csv_as_people_save_it(tmp_path, content):
     assert things == (Thing("Łódź", size=1.5, due=1145), Thing("007", size=2, due=30))
 
 
+@pytest.mark.parametrize(
+    "content", ["speed,2", "Options\nname;value;note\nSpeed;2,0;fast", "value,setting\n2,speed"]
+)
+def test_settings_as_people_lay_them_out(tmp_path, content):
+    (tmp_path / "settings.csv").write_text(content)
+    assert read_csv(tmp_path, "id").instance.settings == Options(speed=2)
+
+
 def test_a_code_page_must_be_named(tmp_path):
     with pytest.raises(InputError, match=r"things\.csv, line 2: .*--with encoding="):
         read_csv(tmp_path, CLEAN.encode("cp1250"))
@@ -162,6 +170,7 @@ def test_what_is_not_used_is_noted(tmp_path):
         ("id,count\n,1\n", "row 2, column id: the cell is empty"),
         ("id\na\na\n", "row 3, column id: 'a' repeats row 2"),
         ("id,after\nalpha,alpa\n", "'alpa' is not in the table things. Did you mean 'alpha'"),
+        ("", "it is empty"),
         ("count,size\n1,2\n", "the column 'id' is missing"),
         ("id,cuont\na,1\n", "no column 'cuont'. Did you mean 'count'"),
         ("id,size (m)\na,1\n", "Did you mean 'size'"),
