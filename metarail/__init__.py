@@ -5,25 +5,33 @@ What this module exports, `metarail.charts` and the .pxd files are the public AP
 
 from metarail._core.constructor import Constructor
 from metarail._core.encoding import Encoding, Solution
+from metarail._core.flows import Flows
+from metarail._core.giant_tour import GiantTour
 from metarail._core.operators import Crossover, LocalSearch, Move, Mutation, Operator
 from metarail._core.permutation import Permutation
 from metarail._core.pheromone import PheromoneModel
 from metarail._core.random import Random
+from metarail._core.routes import Routes
 from metarail._core.workspace import Workspace
 from metarail.errors import InputError, PluginError
 from metarail.files import check, load, load_plan, save, save_plan
+from metarail.flow_program import FlowProgram
 from metarail.hookspecs import hookimpl
-from metarail.plans import LeftOut, Plan, Verdict, Violation
+from metarail.paths import ShortestPaths
+from metarail.plans import Handout, LeftOut, Plan, Verdict, Violation
 from metarail.problem import Fault, Generator, Problem
 from metarail.program import IntegerProgram
+from metarail.random_maps import random_map
 from metarail.recipes.components import Component, WeightedComponent, parameter, part
 from metarail.registry import Registry
 from metarail.report import write_report
 from metarail.running.progress import Progress
 from metarail.running.result import Result
 from metarail.running.solving import solve
+from metarail.running.trading import trade_off
 from metarail.samples import example, generate
 from metarail.tables.clock import clock_time
+from metarail.tables.keyword_file import KeywordFile, NumberFile
 from metarail.tables.schema import Time, column
 from metarail.tables.text import read_text
 
@@ -33,13 +41,19 @@ __all__ = [
     "Crossover",
     "Encoding",
     "Fault",
+    "FlowProgram",
+    "Flows",
     "Generator",
+    "GiantTour",
+    "Handout",
     "InputError",
     "IntegerProgram",
+    "KeywordFile",
     "LeftOut",
     "LocalSearch",
     "Move",
     "Mutation",
+    "NumberFile",
     "Operator",
     "Permutation",
     "PheromoneModel",
@@ -50,6 +64,8 @@ __all__ = [
     "Random",
     "Registry",
     "Result",
+    "Routes",
+    "ShortestPaths",
     "Solution",
     "Time",
     "Verdict",
@@ -66,9 +82,11 @@ __all__ = [
     "load_plan",
     "parameter",
     "part",
+    "random_map",
     "read_text",
     "save",
     "save_plan",
     "solve",
+    "trade_off",
     "write_report",
 ]

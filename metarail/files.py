@@ -38,8 +38,9 @@ def load(
     wanted = registry.problem(problem) if isinstance(problem, str) else problem
     candidates = [wanted] if wanted else list(registry.problems.values())
     reader = next((c for c in candidates if source.exists() and c.recognises(source)), None)
+    notes: list[str] = []
     if reader:
-        document = _document_of(reader.name, reader.read(source, options), str(source))
+        document = _document_of(reader.name, reader.read(source, options, notes), str(source))
     else:
         encoding = options.pop("encoding", None)
         document = read_document(source, None if encoding is None else str(encoding))
@@ -48,6 +49,7 @@ def load(
         raise PlanGivenError(document, kind)
     loaded = _validated(kind, document, options)
     loaded.source = source
+    loaded.notes += notes
     return loaded
 
 
@@ -112,9 +114,14 @@ def require_valid(problem: AnyProblem) -> None:
         _refuse_faults(problem, reading)
 
 
-def save(problem: AnyProblem, path: PathLike) -> None:
-    """Write the instance as JSON, as a workbook or, with no suffix, as a CSV folder."""
-    write_document(Contents.of(problem.name, problem.instance), Path(path))
+def save(problem: AnyProblem, path: PathLike, *, derived: bool = True) -> None:
+    """Write the instance as JSON, as a workbook or, with no suffix, as a CSV folder.
+
+    JSON always holds the tables that the problem derives, and the others if `derived`.
+    """
+    whole = derived or Path(path).suffix.lower() == ".json"
+    instance = problem.completed() if whole else problem.instance
+    write_document(Contents.of(problem.name, instance), Path(path))
 
 
 def load_plan(problem: Problem[Any, PlanT], path: PathLike) -> PlanT:

@@ -1,4 +1,4 @@
-"""The only module that imports highspy.
+"""Integer and linear programs, solved by HiGHS.
 
 HiGHS overruns its time limit and holds back Ctrl-C, so it runs in a process of its own, which
 reports each solution as it comes and is killed when the run ends.
@@ -11,16 +11,17 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
+from pathlib import Path
 from threading import Thread
-from typing import IO, Any
 
 import attrs
 
-from metarail._core.clock import Halt
+from metarail._core.clock import Halt, now
 from metarail.program import Matrix
 
 POLL_SECONDS = 0.02
 RELATIVE_GAP = 1e-7
+OVERRUN = 1.3  # times its limit, after which HiGHS is killed
 
 
 @attrs.define
@@ -28,37 +29,76 @@ class Findings:
     """The best values so far with their cost, and what is proven: no cost is below `bound`."""
 
     values: list[float] | None = None
+    duals: list[float] | None = None  # of a linear program's rows
+    reduced_costs: list[float] | None = None  # and of its columns
     cost: float = inf
     bound: float = -inf
     nodes: int = 0
     ended: bool = False
 
 
-def solve(
-    matrix: Matrix, *, seed: int, nodes: int | None, halt: Halt, watch: Callable[[Findings], None]
-) -> Findings:
-    """Minimise until it is proven, `nodes` are searched, or `halt` is set."""
-    findings = Findings()
-    if not matrix.costs:
-        return Findings([], 0, 0, ended=True)
-    command = [sys.executable, "-P", "-c", "from metarail.mip import serve; serve()"]
-    with subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        start_new_session=True,  # Ctrl-C is ours to answer
-        bufsize=0,
-    ) as child:
-        talk = Thread(target=_talk, args=(child, (matrix, seed, nodes), findings, watch))
+class Solver:
+    """Solves one program after another in one process, until `halt` is set or it is closed."""
+
+    def __init__(self, seed: int, halt: Halt) -> None:
+        self._seed, self._halt = seed, halt
+        self._child: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> "Solver":
+        self._start()  # it loads while the first program is being built
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._child:
+            with suppress(OSError), self._child:
+                self._child.kill()
+        self._child = None
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        self._child = self._child or subprocess.Popen(
+            [sys.executable, "-P", Path(__file__).with_name("highs_process.py")],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={
+                **os.environ,
+                "PYTHONPATH": os.pathsep.join(sys.path),
+                "OPENBLAS_NUM_THREADS": "1",
+            },
+            start_new_session=True,  # Ctrl-C is ours to answer
+        )
+        return self._child
+
+    def solve(
+        self,
+        matrix: Matrix,
+        *,
+        nodes: int = 0,
+        seconds: float = inf,
+        gap: float = RELATIVE_GAP,
+        watch: Callable[[Findings], None] = lambda _: None,
+    ) -> Findings:
+        """Minimise until it is proven to within `gap`, or the nodes or seconds are spent."""
+        findings = Findings()
+        if not matrix.costs:
+            return Findings([], [], [], 0, 0, ended=True)
+        if self._halt.is_set():
+            return findings
+        options = {"mip_rel_gap": gap, "random_seed": self._seed % 2**31, "time_limit": seconds}
+        options["mip_max_nodes"] = min(nodes or inf, 2**31 - 1)
+        child, give_up = self._start(), now() + OVERRUN * seconds + 0.5
+        talk = Thread(target=_talk, args=(child, (vars(matrix), options), findings, watch))
         talk.start()
-        while talk.is_alive() and not halt.is_set():
+        while talk.is_alive() and not self._halt.is_set() and now() < give_up:
             talk.join(POLL_SECONDS)
-        child.kill()
+        if not findings.ended:
+            died = not talk.is_alive()
+            child.kill()
+            talk.join()
+            self.__exit__()
+            if died:
+                raise MemoryError("HiGHS died, most likely out of memory")
         talk.join()
-    if not findings.ended and not halt.is_set():
-        raise MemoryError(f"HiGHS died with status {child.returncode}, most likely out of memory")
-    return findings
+        return findings
 
 
 def _talk(
@@ -69,87 +109,10 @@ def _talk(
 ) -> None:
     assert child.stdin
     assert child.stdout
-    with (
-        suppress(OSError, EOFError, pickle.UnpicklingError),  # the child was killed
-        open(child.stdin.fileno(), "wb", closefd=False) as to_child,
-        open(child.stdout.fileno(), "rb", closefd=False) as from_child,
-    ):
-        _send(to_child, job)
+    with suppress(OSError, EOFError, pickle.UnpicklingError):  # the child was killed
+        pickle.dump(job, child.stdin)
+        child.stdin.flush()
         while not findings.ended:
-            for name, value in pickle.load(from_child).items():
+            for name, value in pickle.load(child.stdout).items():
                 setattr(findings, name, value)
             watch(findings)
-
-
-def _send(pipe: IO[bytes], message: object) -> None:
-    pickle.dump(message, pipe)
-    pipe.flush()
-
-
-def serve() -> None:
-    """The child's side. It ends as soon as its parent does."""
-    import highspy
-
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever HiGHS prints must not reach the channel
-    matrix, seed, nodes = pickle.load(sys.stdin.buffer)
-    Thread(target=_end_with_parent, daemon=True).start()
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    options = {"output_flag": False, "mip_rel_gap": RELATIVE_GAP, "random_seed": seed % 2**31}
-    options |= {"mip_max_nodes": min(nodes, 2**31 - 1)} if nodes else {}
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    _pass_model(highs, matrix)
-    _report_progress(highs, channel)
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    last: dict[str, object] = {"nodes": max(info.mip_node_count, 0)}
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        last |= {"values": highs.getSolution().col_value, "cost": info.objective_function_value}
-    if status == highspy.HighsModelStatus.kOptimal:
-        last["bound"] = info.objective_function_value
-    elif status == highspy.HighsModelStatus.kInfeasible:
-        last["bound"] = inf
-    elif status == highspy.HighsModelStatus.kSolutionLimit:
-        last["bound"] = info.mip_dual_bound
-    _send(channel, {**last, "ended": True})
-
-
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
-
-
-def _pass_model(highs: Any, matrix: Matrix) -> None:
-    from numpy import asarray
-
-    columns = (matrix.costs, matrix.lows, matrix.highs)
-    rows = (matrix.row_lows, matrix.row_highs, matrix.row_starts, matrix.columns, matrix.values)
-    sizes = (len(matrix.costs), len(matrix.row_lows), len(matrix.values))
-    by_rows, minimise, offset = 2, 1, 0.0
-    highs.passModel(
-        *sizes, by_rows, minimise, offset, *map(asarray, (*columns, *rows, matrix.integer))
-    )
-    if len(matrix.start) == len(matrix.costs):  # HiGHS is slow to complete a partial start
-        numbers = asarray(list(matrix.start), dtype="int32")
-        highs.setSolution(len(numbers), numbers, asarray(list(matrix.start.values()), dtype=float))
-
-
-def _report_progress(highs: Any, channel: IO[bytes]) -> None:
-    reported_at = 0.0
-
-    def report_solution(event: Any) -> None:
-        found = event.data_out
-        _send(
-            channel, {"values": found.mip_solution.tolist(), "cost": found.objective_function_value}
-        )
-
-    def report_bound(event: Any) -> None:
-        nonlocal reported_at
-        state = event.data_out
-        if state.running_time > reported_at + 0.1:
-            reported_at = state.running_time
-            _send(channel, {"bound": state.mip_dual_bound, "nodes": state.mip_node_count})
-
-    highs.cbMipImprovingSolution.subscribe(report_solution)
-    highs.cbMipInterrupt.subscribe(report_bound)

@@ -1,5 +1,7 @@
 """What every problem's plans and checks have in common."""
 
+from collections.abc import Sequence
+
 import attrs
 
 from metarail.tables.schema import column
@@ -40,3 +42,12 @@ class Verdict:
     @property
     def valid(self) -> bool:
         return not self.violations
+
+
+@attrs.frozen
+class Handout:
+    """A table in words, for the report and the workbook. It is never read back."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]

@@ -1,6 +1,6 @@
 """The interface that a problem plugin implements."""
 
-from collections.abc import Iterable, MutableMapping
+from collections.abc import Iterable, MutableMapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 import attrs
 
 from metarail._core.constructor import Constructor
+from metarail._core.flows import Flows
 from metarail._core.permutation import Permutation
+from metarail._core.routes import Routes
 from metarail._core.workspace import Workspace
-from metarail.plans import Plan, Verdict
+from metarail.plans import Handout, Plan, Verdict
 from metarail.program import IntegerProgram
 
 if TYPE_CHECKING:
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 InstanceT = TypeVar("InstanceT")
 PlanT = TypeVar("PlanT", bound=Plan)
-ENCODINGS = ("constructor", "permutation", "workspace", "integer_program")
+ENCODINGS = ("constructor", "permutation", "workspace", "integer_program", "parts")
 
 
 @attrs.frozen
@@ -61,6 +63,14 @@ class Problem(Generic[InstanceT, PlanT]):
         """What is wrong across cells; each cell's type, range and reference is known good."""
         return ()
 
+    def completed(self) -> InstanceT:
+        """The instance with any tables that it derives, as `convert` writes it."""
+        return self.instance
+
+    def lower_bound(self) -> float:
+        """No valid plan costs less. It must be quick."""
+        return 0
+
     def check(self, plan: PlanT) -> Verdict:
         """Every violation and the cost, for any plan at all. Share no code with the search."""
         raise NotImplementedError(f"{type(self).__name__} must define check()")
@@ -73,6 +83,18 @@ class Problem(Generic[InstanceT, PlanT]):
         """Pictures of a plan, each with its title in its layout."""
         return []
 
+    def handouts(self, plan: PlanT) -> list[Handout]:
+        """Tables for people to work from, each printed on a page of its own."""
+        return []
+
+    def objectives(self, plan: PlanT) -> dict[str, float]:
+        """For a trade-off: a count and an amount, by name."""
+        raise NotImplementedError(f"{type(self).__name__} must define objectives()")
+
+    def traded(self, most: int | None) -> "AnyProblem":
+        """This instance, seeking the least amount with a count up to `most`; or the least count."""
+        raise NotImplementedError
+
     def constructor(self) -> Constructor:
         """For the ant recipes. Without it, ants choose successors in the permutation."""
         raise NotImplementedError
@@ -82,17 +104,31 @@ class Problem(Generic[InstanceT, PlanT]):
         raise NotImplementedError
 
     def workspace(self) -> Workspace:
-        """For annealing and late acceptance. Without it, they mutate the permutation."""
+        """For annealing and late acceptance. Without it, they mutate the permutation.
+
+        Where it is a Routes, the permutation must be a GiantTour, if there is one.
+        """
         raise NotImplementedError
 
     def integer_program(self) -> IntegerProgram:
         """For `exact`."""
         raise NotImplementedError
 
+    def parts(self) -> Sequence["AnyProblem"]:
+        """For `in-parts`: smaller problems, whose plans `join` puts together."""
+        raise NotImplementedError
+
+    def join(self, plans: Sequence[PlanT]) -> PlanT:
+        raise NotImplementedError(f"{type(self).__name__} must define join()")
+
     @cached_property
     def offers(self) -> frozenset[str]:
-        """Its encodings, and `distances` and `times` where its permutation has them."""
+        """Its encodings, and `routes`, `flows`, `distances` and `times` where these have them."""
         offered = {e for e in ENCODINGS if getattr(type(self), e) is not getattr(Problem, e)}
+        if "workspace" in offered:
+            workspace = self.workspace()
+            offered |= {"routes"} if isinstance(workspace, Routes) else set()
+            offered |= {"flows"} if isinstance(workspace, Flows) else set()
         if "permutation" in offered:
             permutation = self.permutation()
             offered |= {"distances"} if permutation.has_distances else set()
@@ -105,8 +141,11 @@ class Problem(Generic[InstanceT, PlanT]):
         return False
 
     @classmethod
-    def read(cls, path: Path, options: MutableMapping[str, object]) -> InstanceT:
-        """Read a file that it recognises. Options that it does not remove change settings."""
+    def read(cls, path: Path, options: MutableMapping[str, object], notes: list[str]) -> InstanceT:
+        """Read a file that it recognises, adding to `notes` whatever it had to assume.
+
+        Options that it does not remove change settings.
+        """
         raise NotImplementedError(f"{cls.__name__} must define read()")
 
     def read_plan(self, path: Path) -> PlanT:

@@ -1,7 +1,7 @@
 """The integer-program encoding: a model as plain arrays, whatever solves it."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 
 from metarail._core.clock import Halt
@@ -9,7 +9,7 @@ from metarail.plans import Plan
 
 
 class HaltedError(Exception):
-    """The run ended while the model was being built."""
+    """The run ended while the model was being built, or the model grew too large."""
 
 
 class Matrix:
@@ -29,6 +29,7 @@ class IntegerProgram:
     def __init__(self) -> None:
         self.matrix = Matrix()
         self.halt = Halt()
+        self.most_variables = inf
 
     def first_plan(self) -> Plan | None:
         """A quick valid plan, which stands if the solver finds no better one in time."""
@@ -53,6 +54,8 @@ class IntegerProgram:
     ) -> int:
         """Add a variable and return its number. `start` is its value in the start plan."""
         matrix, number = self.matrix, len(self.matrix.costs)
+        if number >= self.most_variables or self.halt.is_set():
+            raise HaltedError
         matrix.costs.append(cost)
         matrix.lows.append(low)
         matrix.highs.append(high)
@@ -71,3 +74,19 @@ class IntegerProgram:
         matrix.row_starts.append(len(matrix.columns))
         matrix.row_lows.append(low)
         matrix.row_highs.append(high)
+
+    def constrain_when(
+        self, switches: Iterable[int], terms: Mapping[int, float], low: float
+    ) -> None:
+        """Keep the sum at `low` or more where a switch is 1. At most one of them ever is.
+
+        The variables' bounds must bound the sum from below.
+        """
+        lows, highs = self.matrix.lows, self.matrix.highs
+        least = sum(by * (lows if by > 0 else highs)[number] for number, by in terms.items() if by)
+        if least < low:
+            self.constrain({**terms, **dict.fromkeys(switches, least - low)}, low=least)
+
+    def suggest(self, values: Mapping[int, float]) -> None:
+        """Values in the start plan. With every integer variable's, the solver finds the rest."""
+        self.matrix.start.update(values)

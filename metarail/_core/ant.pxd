@@ -30,3 +30,7 @@ cdef class Ant:
     cdef int build(self, Solution solution, bint greedy) except -1 nogil
     cdef void make_room(self, int count) noexcept nogil
     cdef void weigh_in_logarithms(self, int count) noexcept nogil
+
+
+# Builds a solution, and runs the local searches on it.
+cdef int send(Ant ant, vector[void*]& searches, Solution solution) except -1 nogil

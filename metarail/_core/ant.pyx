@@ -6,6 +6,8 @@ from libcpp.algorithm cimport nth_element
 
 from metarail._core.choice cimport OUT_OF_RANGE, heaviest, heaviest_in_row, spin, spin_row
 from metarail._core.constructor cimport NO_TRAIL
+from metarail._core.encoding cimport CHECKED, assert_cost
+from metarail._core.operators cimport LocalSearch
 
 
 cdef inline double log_power(double base, double exponent) noexcept nogil:
@@ -118,7 +120,7 @@ cdef class Ant:
         """Fill `weights`, scaled so that the heaviest is 1. Where all are 0, all become 1."""
         cdef const int* trails = self.constructor.option_trails.data()
         cdef double* heuristics = self.weights.data()
-        cdef double weight, cutoff = 0, most = -INFINITY
+        cdef double weight, cutoff = -INFINITY, most = -INFINITY
         cdef int k, dropped = count - self.attraction.candidates
         for k in range(count):
             heuristics[k] = (
@@ -134,7 +136,10 @@ cdef class Ant:
             if heuristics[k] >= cutoff:
                 weight = log_power(self.attraction.pheromone.levels[trails[k]],
                                    self.attraction.alpha)
-                weight += log_power(heuristics[k], self.attraction.beta)
+                if self.constructor.logarithmic:
+                    weight += heuristics[k] * self.attraction.beta
+                else:
+                    weight += log_power(heuristics[k], self.attraction.beta)
             self.sums[k] = weight if weight == weight else -INFINITY  # 0 x infinity
             most = max(most, self.sums[k])
         for k in range(count):
@@ -142,6 +147,18 @@ cdef class Ant:
                 self.weights[k] = 0
             else:
                 self.weights[k] = 1 if self.sums[k] == most else exp(self.sums[k] - most)
+
+
+cdef int send(Ant ant, vector[void*]& searches, Solution solution) except -1 nogil:
+    cdef size_t k
+    ant.build(solution, False)
+    if CHECKED and ant.constructor.encoding is not ant.constructor:
+        assert_cost(ant.constructor, solution.cost, ant.constructor.encoding.c_cost(solution))
+    if not searches.empty() and solution.cost < INFINITY:
+        for k in range(searches.size()):
+            (<LocalSearch>searches[k]).run(solution, ant.random)
+        ant.constructor.c_retrace(solution)
+    return 0
 
 
 cdef inline int take_from_row(Ant ant, bint exploit) noexcept nogil:
@@ -171,10 +188,26 @@ cdef int choose_option(Ant ant, int count, bint exploit) noexcept nogil:
     ant.make_room(count)
     if not ant.attraction.weights.empty() and count <= ant.attraction.candidates:
         position = choose(ant, ant.attraction.weights.data(), trails, count, exploit)
+    elif ant.constructor.logarithmic and count <= ant.attraction.candidates:
+        weigh_from_logarithms(ant, count)
+        position = choose(ant, ant.weights.data(), ant.positions.data(), count, exploit)
     if position != OUT_OF_RANGE:
         return position
     ant.weigh_in_logarithms(count)
     return choose(ant, ant.weights.data(), ant.positions.data(), count, exploit)
+
+
+cdef inline void weigh_from_logarithms(Ant ant, int count) noexcept nogil:
+    """One exponential for each option, where weighing in logarithms takes a logarithm too."""
+    cdef const double* heuristics = ant.constructor.option_heuristics.data()
+    cdef double level, most = -INFINITY
+    cdef int k
+    for k in range(count):
+        most = max(most, heuristics[k])
+    for k in range(count):
+        level = ant.attraction.pheromone.levels[ant.constructor.option_trails[k]]
+        level = level if ant.attraction.alpha == 1 else pow(level, ant.attraction.alpha)
+        ant.weights[k] = level if heuristics[k] == most else level * exp(ant.attraction.beta * (heuristics[k] - most))
 
 
 cdef inline int choose(

@@ -16,6 +16,7 @@ cdef extern from * nogil:
 @cython.final
 cdef class Halt:
     cdef atomic[int] flag
+    cdef Halt outer
 
     cdef inline bint raised(self) noexcept nogil:
-        return self.flag.load()
+        return self.flag.load() or (self.outer is not None and self.outer.flag.load())

@@ -8,9 +8,10 @@ def now():
 
 @cython.final
 cdef class Halt:
-    """A flag that tells every thread of a stage to finish. Reading it costs one load."""
+    """A flag that tells every thread of a stage to finish. It is also raised with `outer`."""
 
-    def __cinit__(self):
+    def __init__(self, Halt outer=None):
+        self.outer = outer
         self.flag.store(0)
 
     def set(self):

@@ -5,8 +5,8 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from metarail._core.ant cimport Ant, Attraction
-from metarail._core.encoding cimport CHECKED, Solution, assert_cost
+from metarail._core.ant cimport Ant, Attraction, send
+from metarail._core.encoding cimport Solution
 from metarail._core.operators cimport LocalSearch
 from metarail._core.random cimport Random
 from metarail._core.search cimport Search
@@ -93,15 +93,3 @@ cdef class Colony(Search):
         (<Ant>self.walkers[0]).constructor.c_retrace(solution)
         self.offer(solution)
         return 0
-
-
-cdef int send(Ant ant, vector[void*]& searches, Solution solution) except -1 nogil:
-    cdef size_t k
-    ant.build(solution, False)
-    if CHECKED and ant.constructor.encoding is not ant.constructor:
-        assert_cost(ant.constructor, solution.cost, ant.constructor.encoding.c_cost(solution))
-    if not searches.empty() and solution.cost < INFINITY:
-        for k in range(searches.size()):
-            (<LocalSearch>searches[k]).run(solution, ant.random)
-        ant.constructor.c_retrace(solution)
-    return 0

@@ -12,6 +12,7 @@ cdef class Constructor(Encoding):
     cdef readonly dict blocks  # name -> number of trails; indices run on through the blocks
     cdef readonly int trail_count
     cdef readonly Encoding encoding  # what reads its solutions: itself, unless it was given one
+    cdef readonly bint logarithmic  # option_heuristics holds logarithms
     cdef vector[double] heuristics  # one for each trail, where they never change; else empty
     cdef vector[int] mirrors  # for each trail, its twin or NO_TRAIL; empty where none has one
 

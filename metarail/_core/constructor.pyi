@@ -5,7 +5,12 @@ from metarail._core.random import Random
 
 class Constructor(Encoding):
     def __init__(
-        self, size: int, blocks: Mapping[str, int], *, encoding: Encoding | None = None
+        self,
+        size: int,
+        blocks: Mapping[str, int],
+        *,
+        encoding: Encoding | None = None,
+        logarithmic: bool = False,
     ) -> None: ...
     @property
     def blocks(self) -> dict[str, int]: ...

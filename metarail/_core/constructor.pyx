@@ -8,11 +8,13 @@ cdef class Constructor(Encoding):
 
     `blocks` names the blocks of trails and their sizes. Where the solutions are those of
     another encoding, pass it as `encoding`: it then gives the plans, and its operators can
-    improve the ants. Otherwise define `plan`.
+    improve the ants. Otherwise define `plan`. With `logarithmic`, options give the logarithms
+    of their heuristic values, which cannot underflow.
     """
 
-    def __init__(self, size, blocks, *, Encoding encoding=None):
+    def __init__(self, size, blocks, *, Encoding encoding=None, bint logarithmic=False):
         super().__init__(size)
+        self.logarithmic = logarithmic
         self.blocks = dict(blocks)
         self.trail_count = sum(self.blocks.values())
         self.encoding = self if encoding is None else encoding
@@ -59,7 +61,7 @@ cdef class Constructor(Encoding):
         for trail, heuristic in options:
             if not (trail == NO_TRAIL and len(options) == 1):
                 require_trail(self, trail)
-            if not heuristic >= 0:
+            if not (heuristic == heuristic if self.logarithmic else heuristic >= 0):
                 raise PluginError(f"{type(self).__name__} gave the heuristic {heuristic}")
         self.option_trails = [option[0] for option in options]
         self.option_heuristics = [option[1] for option in options]

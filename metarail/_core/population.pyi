@@ -14,6 +14,7 @@ class Breeder:
         crossovers: Sequence[Crossover],
         mutations: Sequence[Mutation],
         improvers: Sequence[LocalSearch],
+        seeders: Sequence[LocalSearch] = (),
     ) -> None: ...
 
 class Population(Search):
@@ -29,7 +30,7 @@ class Population(Search):
         mutation_choice: Portfolio,
         mutation_rate: MutationRate,
         improve_rate: float,
-        founder_improve_rate: float,
+        seeded: int,
         seed: int,
         halt: Halt,
     ) -> None: ...

@@ -31,18 +31,20 @@ cdef class Breeder:
     cdef Encoding encoding
     cdef Random random
     cdef list operators
-    cdef vector[void*] crossovers, mutations, searches
+    cdef vector[void*] crossovers, mutations, searches, seeders
 
-    def __init__(self, Encoding encoding not None, crossovers, mutations, improvers):
+    def __init__(self, Encoding encoding not None, crossovers, mutations, improvers, seeders=()):
         self.encoding = encoding
         self.random = Random(0)
-        self.operators = [*crossovers, *mutations, *improvers]
+        self.operators = [*crossovers, *mutations, *improvers, *seeders]
         for crossover in crossovers:
             self.crossovers.push_back(<void*><Crossover?>crossover)
         for mutation in mutations:
             self.mutations.push_back(<void*><Mutation?>mutation)
         for improver in improvers:
             self.searches.push_back(<void*><LocalSearch?>improver)
+        for seeder in seeders:
+            self.seeders.push_back(<void*><LocalSearch?>seeder)
 
     cdef int improve(self, Solution solution, double chance) except -1 nogil:
         cdef void* search
@@ -63,8 +65,8 @@ cdef class Population(Search):
     cdef Selection selection
     cdef MutationRate mutation_rate
     cdef Portfolio crossover_choice, mutation_choice
-    cdef double crossover_chance, mutation_chance, improve_chance, founder_improve_chance
-    cdef int size, elites
+    cdef double crossover_chance, mutation_chance, improve_chance
+    cdef int size, elites, seeded
     cdef bint against_parent
     cdef list workers, keep_alive
     cdef vector[void*] breeders, members, children
@@ -77,14 +79,14 @@ cdef class Population(Search):
         self, breeders, *, int size, Selection selection not None, elites,
         Portfolio crossover_choice not None, double crossover_rate,
         Portfolio mutation_choice not None, MutationRate mutation_rate not None,
-        double improve_rate, double founder_improve_rate, seed, halt,
+        double improve_rate, int seeded, seed, halt,
     ):
         super().__init__((<Breeder?>breeders[0]).encoding, seed, halt, min(size, len(breeders)))
         self.size, self.selection = size, selection
         self.against_parent, self.elites = elites is None, min(elites or 0, size)
         self.crossover_choice, self.crossover_chance = crossover_choice, crossover_rate
         self.mutation_choice, self.mutation_rate = mutation_choice, mutation_rate
-        self.improve_chance, self.founder_improve_chance = improve_rate, founder_improve_rate
+        self.improve_chance, self.seeded = improve_rate, seeded
         self.workers = list(breeders)
         for breeder in breeders:
             self.breeders.push_back(<void*><Breeder?>breeder)
@@ -148,12 +150,16 @@ cdef class Population(Search):
             return self.breed(<Breeder>self.breeders[worker], item, <Solution>self.children[item])
         if item > 0 and self.halt.raised():
             return 0
-        return self.found(<Breeder>self.breeders[worker], <Solution>self.members[item])
+        return self.found(<Breeder>self.breeders[worker], item, <Solution>self.members[item])
 
-    cdef int found(self, Breeder breeder, Solution founder) except -1 nogil:
+    cdef int found(self, Breeder breeder, int k, Solution founder) except -1 nogil:
+        cdef void* seeder
         breeder.random.shuffle(founder.c_items.data(), founder.c_items.size())
         founder.cost = breeder.encoding.c_cost(founder)
-        return breeder.improve(founder, self.founder_improve_chance)
+        if k < self.seeded:
+            for seeder in breeder.seeders:
+                (<LocalSearch>seeder).run(founder, breeder.random)
+        return 0
 
     cdef int breed(self, Breeder breeder, int k, Solution child) except -1 nogil:
         cdef void* first = self.members[self.parents[2 * k]]

@@ -50,6 +50,10 @@ cdef class Search(Task):
         """(tries, successes) for each operator, in the order of the recipe's fields."""
         return []
 
+    def samples(self):
+        """Solutions that it passed through, where it was asked to keep some."""
+        return []
+
     def pace(self, long long iterations, double begin, double end):
         """Learn the budget, for a search that cools: 0 iterations or no end where unlimited."""
 

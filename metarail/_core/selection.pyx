@@ -53,6 +53,22 @@ cdef class Tournament(Selection):
             parents[k] = winner
 
 
+cdef class PairedTournament(Selection):
+    """The winners of neighbours in two shuffled copies mate, and each couple has two children."""
+
+    cdef void c_select(
+        self, vector[double]& costs, vector[int]& parents, Random random
+    ) noexcept nogil:
+        cdef vector[int] copy
+        cdef int side, one, other, count = costs.size()
+        cdef size_t child
+        for side in range(2):
+            copy = shuffled(count, random)
+            for child in range(parents.size() // 2):
+                one, other = copy[(child - child % 2) % count], copy[(child - child % 2 + 1) % count]
+                parents[2 * child + (side + child) % 2] = other if costs[other] < costs[one] else one
+
+
 cdef class Roulette(Selection):
     """Members in proportion to 1 / cost."""
 

@@ -77,7 +77,7 @@ cdef class RankedCostDeposit(Deposit):
 
 
 cdef class RankOnlyDeposit(Deposit):
-    """The ant of rank r deposits 1 - (r - 1) / ranks, whatever its cost."""
+    """The ant of rank r deposits 1 - (r - 1) / ranks, whatever its cost. 0 ranks is ants / 16."""
 
     cdef int ranks
 
@@ -86,12 +86,15 @@ cdef class RankOnlyDeposit(Deposit):
 
     cdef void allot(self, vector[Share]& shares, vector[void*]& ranked, Solution best,
                     Solution recent_best, long long age) noexcept nogil:
-        cdef int k
-        for k in range(min(self.ranks, <int>ranked.size())):
-            give(shares, <Solution>ranked[k], 1 - <double>k / self.ranks)
+        cdef int k, ranks = self.ranks_among(ranked.size())
+        for k in range(min(ranks, <int>ranked.size())):
+            give(shares, <Solution>ranked[k], 1 - <double>k / ranks)
+
+    cdef int ranks_among(self, int ants) noexcept nogil:
+        return self.ranks or max(ants // 16, 1)
 
     cdef double total(self, double cost, int ants) noexcept nogil:
-        return 0.5 * (self.ranks + 1)
+        return 0.5 * (self.ranks_among(ants) + 1)
 
 
 cdef class BestAntDeposit(Deposit):

@@ -29,4 +29,7 @@ class Walk(Search):
         cycles: int,
         seed: int,
         halt: Halt,
+        *,
+        longest_cycle: int = 0,
+        samples: int = 0,
     ) -> None: ...

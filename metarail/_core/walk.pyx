@@ -15,6 +15,8 @@ cdef double NOISE = 1e-10  # relative; a smaller gain is rounding, not an improv
 cdef long long FIRST_CYCLE_PER_ITEM = 50
 cdef double WORTHWHILE_GAIN = 0.002  # of a cycle, relative
 cdef int IDLE_CYCLES = 3
+cdef double SAMPLED_FROM = 0.25  # of a cycle; hotter solutions have little worth keeping
+cdef double MEASURED_FOR = 0.02  # of the time, before the iterations in it are estimated
 
 
 cdef class Acceptance:
@@ -82,6 +84,7 @@ cdef class OwnMove(Move):
 
 cdef class Walk(Search):
     """With a budget it cools `cycles` times over it; each cycle starts from the best so far.
+    It cools more often where a cycle would otherwise pass `longest_cycle` iterations an item.
 
     With none, each cycle is twice as long as the last, until several in a row gain little.
     """
@@ -94,11 +97,13 @@ cdef class Walk(Search):
     cdef Solution scratch
     cdef double current, unit, begin_time, end_time, cycle_cost
     cdef long long budget, cycle_begin, cycle_length
-    cdef int cycles, cycle, idle_cycles
+    cdef long long longest_cycle, sample_at, sample_every
+    cdef int cycles, cycle, idle_cycles, most_samples
+    cdef list kept
 
     def __init__(
         self, Workspace workspace, moves, Portfolio portfolio not None,
-        Acceptance acceptance not None, int cycles, seed, halt,
+        Acceptance acceptance not None, int cycles, seed, halt, *, long long longest_cycle=0, int samples=0,
     ):
         super().__init__(workspace, seed, halt, 1)
         self.workspace = workspace
@@ -108,12 +113,32 @@ cdef class Walk(Search):
         for move in self.operators:
             self.moves.push_back(<void*><Move?>move)
         self.scratch = Solution()
-        self.cycles = cycles
+        self.cycles, self.longest_cycle = cycles, longest_cycle * max(workspace.size, 20)
+        self.most_samples, self.sample_every, self.kept = samples, max(workspace.size // 4, 10), []
         self.end_time = self.cycle_cost = INFINITY
         self.cycle_length = FIRST_CYCLE_PER_ITEM * max(workspace.size, 20)
 
     def pace(self, long long iterations, double begin, double end):
         self.budget, self.begin_time, self.end_time = iterations, begin, end
+        if iterations:
+            self.plan_cycles(iterations)
+
+    def samples(self):
+        return self.kept
+
+    cdef void plan_cycles(self, double iterations) noexcept nogil:
+        if self.longest_cycle:
+            self.cycles, self.longest_cycle = <int>min(max(self.cycles, iterations / self.longest_cycle), 1e6), 0
+
+    cdef int keep_sample(self) except -1 with gil:
+        """Evenly over the run: when there are too many, every other one goes."""
+        cdef Solution sample = Solution()
+        self.workspace.c_snapshot(sample)
+        self.kept.append(sample)
+        if len(self.kept) > self.most_samples:
+            self.kept, self.sample_every = self.kept[1::2], 2 * self.sample_every
+        self.sample_at = self.iterations + self.sample_every
+        return 0
 
     def counts(self):
         return [(move.tries, move.successes) for move in self.operators]
@@ -160,6 +185,8 @@ cdef class Walk(Search):
                 self.keep_best()
         else:
             self.workspace.c_undo()
+        if self.most_samples and self.iterations >= self.sample_at and progress > SAMPLED_FROM:
+            self.keep_sample()
         if CHECKED and self.current < INFINITY:
             self.workspace.c_snapshot(self.scratch)
             assert_cost(<Move>move, self.current, self.workspace.c_cost(self.scratch))
@@ -172,6 +199,8 @@ cdef class Walk(Search):
             return self.progress_without_budget()
         if self.end_time < INFINITY:
             spent = (self.time - self.begin_time) / max(self.end_time - self.begin_time, 1e-9)
+            if spent > MEASURED_FOR:
+                self.plan_cycles(self.iterations / spent)
         if self.budget > 0:
             # The clock has a say only when it is about to cut the iterations short,
             # so that a run which ends in good time can be repeated.

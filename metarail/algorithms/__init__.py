@@ -7,9 +7,13 @@ from metarail.algorithms import (
     ant_colony,
     exact,
     genetic,
+    in_parts,
+    network_design,
     operators,
     pheromone,
+    routes,
     ruin_recreate,
+    set_partitioning,
 )
 from metarail.hookspecs import hookimpl
 from metarail.recipes.components import Component
@@ -17,7 +21,18 @@ from metarail.recipes.components import Component
 
 @hookimpl
 def metarail_components() -> Iterable[type[Component]]:
-    for module in (ant_colony, pheromone, genetic, ruin_recreate, exact, operators):
+    for module in (
+        ant_colony,
+        pheromone,
+        genetic,
+        ruin_recreate,
+        exact,
+        in_parts,
+        operators,
+        routes,
+        set_partitioning,
+        network_design,
+    ):
         yield from module.COMPONENTS
 
 

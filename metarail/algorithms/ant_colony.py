@@ -1,5 +1,6 @@
 """Ant colony optimisation, and the ants' rules of choice."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -7,9 +8,11 @@ import attrs
 from metarail._core.ant import Attraction
 from metarail._core.colony import Colony
 from metarail._core.constructor import Constructor
+from metarail._core.rivals import Nest, Rivals
 from metarail._core.successors import Successors
 from metarail.algorithms.base import SearchAlgorithm, build_operators
 from metarail.algorithms.pheromone import AllAnts
+from metarail.errors import InputError
 from metarail.problem import AnyProblem
 from metarail.recipes.components import Component, parameter, part
 from metarail.running.stage import Stage
@@ -41,10 +44,7 @@ class PseudoRandomProportional(Roulette):
 
 
 @attrs.frozen(kw_only=True)
-class AntColony(SearchAlgorithm):
-    """Ants build solutions choice by choice, led by trails that good solutions strengthen."""
-
-    kind = "ant-colony"
+class Ants(SearchAlgorithm):
     open_stall = 500
 
     ants: int | None = parameter(
@@ -56,40 +56,106 @@ class AntColony(SearchAlgorithm):
         low=0,
         tune=(5, 40),
     )
-    constructor: Component | None = part(
-        "constructor", None, "What the ants walk through; auto is the problem's own."
-    )
     choice: Component = part("choice", Roulette(), "How an ant chooses.")
     pheromone: Component = part("pheromone", AllAnts(), "How the trails change.")
     improve: tuple[Component, ...] = part("local-search", (), "Local searches for every ant.")
 
+    def _guides(self) -> Sequence[Component | None]:
+        """Each colony's constructor; None for the problem's own."""
+        raise NotImplementedError
+
     def obstacle(self, problem: AnyProblem) -> str | None:
-        if self.constructor is None and not problem.offers & {"constructor", "permutation"}:
+        if all(self._guides()):
+            return None
+        if not problem.offers & {"constructor", "permutation"}:
             return "it needs a constructor or a permutation, which the problem lacks"
-        own = self.constructor is None and "constructor" in problem.offers
+        own = "constructor" in problem.offers
         if own and self.improve and isinstance(problem.constructor().encoding, Constructor):
             return "its constructor's solutions are in no encoding that `improve` could work on"
         return None
 
-    def _constructor(self, problem: AnyProblem) -> Constructor:
-        if self.constructor:
-            built: Constructor = self.constructor.build(problem)
+    def _constructor(self, guide: Component | None, problem: AnyProblem) -> Constructor:
+        if guide:
+            built: Constructor = guide.build(problem)
             return built
         if "constructor" in problem.offers:
             return problem.constructor()
         return Successors(problem.permutation(), self.candidates)
 
-    def search(self, stage: Stage, seed: int, threads: int) -> Colony:
-        constructors = [self._constructor(stage.problem) for _ in range(threads)]
-        first = constructors[0]
-        alpha, beta, q0 = self.choice.build(first)
-        attraction = Attraction(self.pheromone.build(first), alpha, beta, q0, self.candidates)
-        improvers = [build_operators(self.improve, c.encoding, stage) for c in constructors]
-        ants = self.ants or max(first.size, 1)
-        return Colony(attraction, constructors, improvers, ants, seed, stage.halt)
+    def _crew(
+        self, guide: Component | None, stage: Stage, threads: int
+    ) -> tuple[list[Constructor], list[list[Any]]]:
+        """A constructor and its local searches for each thread."""
+        constructors = [self._constructor(guide, stage.problem) for _ in range(threads)]
+        return constructors, [
+            build_operators(self.improve, c.encoding, stage) for c in constructors
+        ]
 
     def operator_names(self) -> list[str]:
         return [component.kind for component in self.improve]
 
 
-COMPONENTS = (AntColony, Roulette, PseudoRandomProportional)
+@attrs.frozen(kw_only=True)
+class AntColony(Ants):
+    """Ants build solutions choice by choice, led by trails that good solutions strengthen."""
+
+    kind = "ant-colony"
+
+    constructor: Component | None = part(
+        "constructor", None, "What the ants walk through; auto is the problem's own."
+    )
+
+    def _guides(self) -> Sequence[Component | None]:
+        return [self.constructor]
+
+    def search(self, stage: Stage, seed: int, threads: int) -> Colony:
+        constructors, improvers = self._crew(self.constructor, stage, threads)
+        first = constructors[0]
+        alpha, beta, q0 = self.choice.build(first)
+        attraction = Attraction(self.pheromone.build(first), alpha, beta, q0, self.candidates)
+        ants = self.ants or max(first.size, 1)
+        return Colony(attraction, constructors, improvers, ants, seed, stage.halt)
+
+
+@attrs.frozen(kw_only=True)
+class CompetAnts(Ants):
+    """Colonies of `ants` each compete: cheaper ones grow, and dearer ones spy on the others."""
+
+    kind = "competants"
+
+    colonies: tuple[Component, ...] = part(
+        "constructor", (), "One for each colony; none gives two with the problem's own."
+    )
+    spy_rate: float = parameter(
+        0.25,
+        "The share of spies in a colony as good as the best other.",
+        low=0,
+        high=1,
+        tune=(0, 0.8),
+    )
+    own_share: float = parameter(
+        0.5, "The weight of a spy's own trails: χ.", low=0, high=1, tune=(0.1, 0.9)
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.colonies) == 1:
+            raise ValueError("colonies must hold two or more")
+
+    def _guides(self) -> Sequence[Component | None]:
+        return self.colonies or [None, None]
+
+    def search(self, stage: Stage, seed: int, threads: int) -> Rivals:
+        nests = []
+        for guide in self._guides():
+            constructors, improvers = self._crew(guide, stage, threads)
+            first = constructors[0]
+            pheromone, choice = self.pheromone.build(first), self.choice.build(first)
+            nests.append(Nest(pheromone, choice, self.candidates, constructors, improvers))
+        ants = self.ants or max(first.size, 1)
+        try:
+            return Rivals(nests, ants, self.spy_rate, self.own_share, seed, stage.halt)
+        except ValueError as error:
+            raise InputError(f"competants: {error}") from None
+
+
+COMPONENTS = (AntColony, CompetAnts, Roulette, PseudoRandomProportional)

@@ -27,6 +27,24 @@ class Algorithm(Component):
         raise NotImplementedError
 
 
+@attrs.frozen(kw_only=True)
+class WatchedAlgorithm(Algorithm):
+    """It works in a thread of its own, and keeps the outcome's iterations and history current."""
+
+    def work(self, stage: Stage, outcome: Outcome) -> None:
+        raise NotImplementedError
+
+    def run(self, stage: Stage) -> Outcome:
+        outcome = Outcome()
+
+        def status() -> tuple[int, float]:
+            return outcome.iterations, outcome.history[-1][1] if outcome.history else inf
+
+        with ThreadPoolExecutor(1) as pool:
+            stage.supervise([pool.submit(self.work, stage, outcome)], status)
+        return outcome
+
+
 def islands_parameter(default: int | None) -> Any:
     return parameter(default, "Searches side by side; auto is one a thread.", low=1, high=1024)
 
@@ -63,6 +81,7 @@ class SearchAlgorithm(Algorithm):
             iterations=islands.status()[0],
             evaluations=sum(search.evaluations for search in searches),
             history=[point for search in searches for point in search.history],
+            samples=[sample for search in searches for sample in search.samples()],
             counts=[
                 (name, sum(tries for tries, _ in tally), sum(wins for _, wins in tally))
                 for name, tally in zip(self.operator_names(), tallies, strict=True)

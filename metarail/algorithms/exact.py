@@ -1,37 +1,36 @@
 """Solving a problem's integer program."""
 
-from concurrent.futures import ThreadPoolExecutor
 from math import inf
 
 import attrs
 
 from metarail import mip
 from metarail._core.clock import now
-from metarail.algorithms.base import Algorithm
+from metarail.algorithms.base import WatchedAlgorithm
 from metarail.program import HaltedError
+from metarail.recipes.components import parameter
 from metarail.running.stage import Outcome, Stage
+
+MOST_VARIABLES = 3_000_000  # HiGHS would need many gigabytes, and find nothing
 
 
 @attrs.frozen(kw_only=True)
-class Exact(Algorithm):
+class Exact(WatchedAlgorithm):
     """HiGHS solves the problem's integer program; an iteration is a node of its tree."""
 
     kind, needs = "exact", ("integer_program",)
 
-    def run(self, stage: Stage) -> Outcome:
-        outcome = Outcome()
+    largest: int = parameter(
+        0, "It passes over a program with more variables; 0 for no limit.", low=0
+    )
 
-        def status() -> tuple[int, float]:
-            return outcome.iterations, outcome.history[-1][1] if outcome.history else inf
-
-        with ThreadPoolExecutor(1) as pool:
-            stage.supervise([pool.submit(_solve, stage, outcome)], status)
-        return outcome
+    def work(self, stage: Stage, outcome: Outcome) -> None:
+        _solve(stage, outcome, self.largest)
 
 
-def _solve(stage: Stage, outcome: Outcome) -> None:
+def _solve(stage: Stage, outcome: Outcome, largest: int) -> None:
     budget, program = stage.budget, stage.problem.integer_program()
-    program.halt = stage.halt
+    program.halt, program.most_variables = stage.halt, largest or MOST_VARIABLES
     outcome.plan = stage.start or program.first_plan()
     if outcome.plan is not None:
         outcome.history.append((now(), stage.problem.check(outcome.plan).cost))
@@ -50,9 +49,8 @@ def _solve(stage: Stage, outcome: Outcome) -> None:
         program.build(outcome.plan)
     except HaltedError:
         return
-    findings = mip.solve(
-        program.matrix, seed=stage.seed, nodes=budget.iterations, halt=stage.halt, watch=watch
-    )
+    with mip.Solver(stage.seed, stage.halt) as solver:
+        findings = solver.solve(program.matrix, nodes=budget.iterations, watch=watch)
     if findings.values is not None:
         outcome.plan = program.plan(findings.values)
     # A model that is infeasible although we hold a plan has met rounding trouble.

@@ -24,6 +24,16 @@ class Tournament(Component):
 
 
 @attrs.frozen(kw_only=True)
+class PairedTournament(Component):
+    """In two shuffled copies of the population, the cheaper of each pair is a father or a mother."""
+
+    role, kind = "selection", "paired-tournament"
+
+    def build(self, encoding: Permutation) -> selection.Selection:
+        return selection.PairedTournament()
+
+
+@attrs.frozen(kw_only=True)
 class RouletteSelection(Component):
     """Parents are drawn in proportion to 1 / cost."""
 
@@ -104,22 +114,24 @@ class Genetic(SearchAlgorithm):
     improve_rate: float = parameter(
         1.0, "The share of children that `improve` works on.", low=0, high=1, tune=(0, 1)
     )
-    founder_improve_rate: float = parameter(
-        1.0, "The same for the first, random population.", low=0, high=1
+    seeded_rate: float = parameter(
+        1.0, "The share of the first, random population that `seeding` works on.", low=0, high=1
     )
+    decoder: Component | None = part("decoder", None, "The permutation; auto is the problem's own.")
+    seeding: tuple[Component, ...] = part("local-search", (), "Local searches for the founders.")
     selection: Component = part("selection", Tournament(), "Who breeds.")
     crossover: tuple[Component, ...] = part("crossover", (OrderCrossover(),), "One is drawn.")
     mutation: tuple[Component, ...] = part("mutation", (Inversion(),), "One is drawn.")
     mutation_rate: Component = part("mutation-rate", FixedRate(), "How many children mutate.")
-    improve: tuple[Component, ...] = part("local-search", (), "Local searches, in turn.")
+    improve: tuple[Component, ...] = part("local-search", (), "Local searches for children.")
     replacement: Component = part("replacement", ElitistReplacement(), "Who lives on.")
     operator_choice: Component = part("operator-choice", ByWeight(), "How operators are drawn.")
 
     def search(self, stage: Stage, seed: int, threads: int) -> Population:
-        breeders = []
+        problem, breeders = stage.problem, []
         for _ in range(threads):
-            encoding = stage.problem.permutation()
-            groups = (self.crossover, self.mutation, self.improve)
+            encoding = self.decoder.build(problem) if self.decoder else problem.permutation()
+            groups = (self.crossover, self.mutation, self.improve, self.seeding)
             breeders.append(
                 Breeder(encoding, *(build_operators(g, encoding, stage) for g in groups))
             )
@@ -133,16 +145,16 @@ class Genetic(SearchAlgorithm):
             mutation_choice=self.operator_choice.build(self.mutation),
             mutation_rate=self.mutation_rate.build(encoding),
             improve_rate=self.improve_rate,
-            founder_improve_rate=self.founder_improve_rate,
+            seeded=round(self.seeded_rate * self.population),
             seed=seed,
             halt=stage.halt,
         )
 
     def operator_names(self) -> list[str]:
-        return [component.kind for component in (*self.crossover, *self.mutation, *self.improve)]
+        return [c.kind for c in (*self.crossover, *self.mutation, *self.improve, *self.seeding)]
 
 
 COMPONENTS = (
-    *(Genetic, Tournament, RouletteSelection, Ring),
+    *(Genetic, Tournament, PairedTournament, RouletteSelection, Ring),
     *(FixedRate, AdaptiveRate, ElitistReplacement, ParentReplacement),
 )

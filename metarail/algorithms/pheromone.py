@@ -145,13 +145,17 @@ class RankBased(Pheromone):
 
 
 @attrs.frozen(kw_only=True)
-class RankOnly(RankBased):
+class RankOnly(Pheromone):
     """The ant of rank r deposits 1 − (r − 1) / ranks, whatever its cost."""
 
     kind = "rank-only"
 
+    ranks: int | None = parameter(
+        6, "How many deposit; auto is a 16th of them.", low=1, tune=(2, 12)
+    )
+
     def deposit(self, constructor: Constructor) -> trails.Deposit:
-        return trails.RankOnlyDeposit(self.ranks)
+        return trails.RankOnlyDeposit(self.ranks or 0)
 
 
 @attrs.frozen(kw_only=True)

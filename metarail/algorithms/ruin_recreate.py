@@ -75,6 +75,12 @@ class RuinRecreate(SearchAlgorithm):
     cycles: int = parameter(
         1, "Times that it cools within the budget, each from the best so far.", low=1, tune=(1, 10)
     )
+    longest_cycle: int = parameter(
+        0, "It cools more often to keep within so many iterations an item; 0 for no limit.", low=0
+    )
+    samples: int = parameter(
+        0, "The most solutions that an island keeps for the next stage.", low=0
+    )
     moves: tuple[Component, ...] = part("move", (OwnMove(),), "One is drawn in each iteration.")
     accept: Component = part("acceptance", Annealing(), "Which changes are kept.")
     operator_choice: Component = part("operator-choice", ByWeight(), "How moves are drawn.")
@@ -101,7 +107,10 @@ class RuinRecreate(SearchAlgorithm):
         moves = build_operators(self.moves, workspace, stage)
         portfolio = self.operator_choice.build(self.moves)
         acceptance = self.accept.build(workspace)
-        return walk.Walk(workspace, moves, portfolio, acceptance, self.cycles, seed, stage.halt)
+        extras = {"longest_cycle": self.longest_cycle, "samples": self.samples * own}
+        return walk.Walk(
+            workspace, moves, portfolio, acceptance, self.cycles, seed, stage.halt, **extras
+        )
 
     def operator_names(self) -> list[str]:
         return [move.kind for move in self.moves]

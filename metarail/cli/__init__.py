@@ -2,7 +2,7 @@
 
 import click
 
-from metarail.cli import check, convert, example, generate, listing, report, show, solve
+from metarail.cli import check, convert, example, generate, listing, report, show, solve, trade_off
 from metarail.cli.common import BAD_INPUT, INTERRUPTED, NO_VALID_PLAN, warn
 from metarail.errors import InputError, PluginError
 
@@ -36,5 +36,5 @@ def main() -> None:
     """
 
 
-for module in (solve, check, convert, example, generate, report, listing, show):
+for module in (solve, trade_off, check, convert, example, generate, report, listing, show):
     main.add_command(module.command)

@@ -23,5 +23,5 @@ def command(problem: str, target: Path, force: bool) -> None:
     """
     instance = example(problem)
     common.require_new(target, force)
-    save(instance, target)
+    save(instance, target, derived=False)
     common.say(f"Wrote {target}")

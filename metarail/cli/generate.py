@@ -26,5 +26,5 @@ def command(
     """
     seed = secrets.randbelow(10**6) if seed is None else seed
     common.require_new(target, force)
-    save(generate(problem, seed, overrides), target)
+    save(generate(problem, seed, overrides), target, derived=False)
     common.say(f"Wrote {target}, from seed {seed}")

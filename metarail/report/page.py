@@ -26,6 +26,34 @@ Rows = list[tuple[str, ...]]
 
 def write_page(problem: AnyProblem, plans: Sequence[Plan], path: Path, run: Result | None) -> None:
     require_page_target(path, [problem.source] if problem.source else [])
+    tables = [_tables(problem, plan) for plan in plans]
+    _write(
+        path,
+        problem,
+        plans=[_plan_view(problem, *pair, run) for pair in zip(plans, tables, strict=True)],
+        differences=_differences(*tables) if len(plans) == 2 else None,
+        run=_run_view(run) if run else None,
+    )
+
+
+def write_trade_off(front: Sequence[Result], path: Path) -> None:
+    problem = front[0].problem
+    points = [problem.objectives(result.plan) for result in front]
+    count, amount = points[0]
+    figure = new_figure(f"The trade-off between {count} and {amount}", 420)
+    figure.add_scatter(
+        x=[p[count] for p in points], y=[p[amount] for p in points], mode="lines+markers"
+    )
+    figure.update_xaxes(title_text=count, tickvals=[point[count] for point in points])
+    figure.update_yaxes(title_text=amount)
+    rows = [
+        tuple(map(summary.amount, (*p.values(), r.cost)))
+        for p, r in zip(points, front, strict=True)
+    ]
+    _write(path, problem, trade_off=(_chart_data(figure), [(count, amount, "cost"), *rows]))
+
+
+def _write(path: Path, problem: AnyProblem, **parts: object) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -33,12 +61,9 @@ def write_page(problem: AnyProblem, plans: Sequence[Plan], path: Path, run: Resu
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    tables = [_tables(problem, plan) for plan in plans]
     page = environment.get_template("page.html").render(
+        {"plans": [], "differences": None, "run": None, "trade_off": None, **parts},
         title=f"{problem.name.capitalize()}: {problem.source.name if problem.source else 'plan'}",
-        plans=[_plan_view(problem, *pair, run) for pair in zip(plans, tables, strict=True)],
-        differences=_differences(*tables) if len(plans) == 2 else None,
-        run=_run_view(run) if run else None,
         plotly=Markup(get_plotlyjs()),
     )
     write_atomically(path, page)
@@ -63,6 +88,7 @@ def _plan_view(
             *((v.rule, v.message) for v in verdict.violations),
         ],
         "charts": [_chart_data(figure) for figure in problem.charts(plan)],
+        "handouts": {h.title: [h.header, *h.rows] for h in problem.handouts(plan)},
         "tables": {name: rows for name, rows in tables.items() if len(rows) > 1},
     }
 

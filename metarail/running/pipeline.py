@@ -17,13 +17,20 @@ from metarail.running.stage import Outcome, Stage
 
 class Pipeline:
     def __init__(
-        self, problem: AnyProblem, recipe: Recipe, budget: Budget, begin: float, callback: Callback
+        self,
+        problem: AnyProblem,
+        recipe: Recipe,
+        budget: Budget,
+        begin: float,
+        callback: Callback,
+        start: Plan | None,
     ) -> None:
         self._problem, self._recipe, self._budget = problem, recipe, budget
         self._begin, self._callback = begin, callback
-        self._plan: Plan | None = None
-        self._verdict: Verdict | None = None
+        self._plan = start
+        self._verdict = None if start is None else judge(problem, start)
         self._outcomes: list[Outcome] = []
+        self._bound = problem.lower_bound()
         self._halt = Halt()
         self._stopped = self._interrupted = False
 
@@ -33,7 +40,7 @@ class Pipeline:
         with on_interrupt(self._interrupt):
             for index in range(len(self._recipe.stages)):
                 self._halt = Halt()
-                if self._plan is not None and self._is_over():
+                if index and self._plan is not None and self._is_over():
                     break
                 if self._stopped:
                     self._halt.set()
@@ -59,6 +66,7 @@ class Pipeline:
             self._announce,
             callback_every,
             self._halt,
+            self._outcomes[-1].samples if self._outcomes else (),
         )
         outcome = algorithm.run(stage)
         if outcome.plan is not None:
@@ -106,7 +114,7 @@ class Pipeline:
             problem=self._problem,
             plan=self._plan,
             verdict=self._verdict,
-            bound=max([0.0, *(outcome.bound for outcome in self._outcomes)]),
+            bound=max([self._bound, *(outcome.bound for outcome in self._outcomes)]),
             run=record,
             seconds=now() - self._begin,
             iterations=sum(outcome.iterations for outcome in self._outcomes),

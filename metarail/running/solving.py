@@ -8,6 +8,7 @@ from math import inf
 from metarail._core.clock import now
 from metarail.errors import InputError
 from metarail.files import PathLike, require_valid
+from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.ranges import Range
 from metarail.recipes.building import as_data
@@ -42,6 +43,7 @@ def solve(
     iterations: int | None = None,
     stall: int | None = None,
     target: float | None = None,
+    start: Plan | None = None,
     seed: int | None = None,
     threads: int | None = None,
     callback: Callback | None = None,
@@ -58,7 +60,7 @@ def solve(
     Ctrl-C ends the search too: the result then has the best plan so far, and `interrupted`.
     """
     begin, registry = now(), registry or installed()
-    seed = secrets.randbelow(10**6) if seed is None else seed
+    seed = draw_seed(seed)
     threads = available_cores() if threads is None else threads
     limits = {"time_limit": time_limit, "iterations": iterations, "stall": stall, "target": target}
     given = {name: value for name, value in limits.items() if value is not None}
@@ -72,8 +74,12 @@ def solve(
         record["set"] = [f"{key}={toml_value(as_data(v))}" for key, v in overrides.items()]
     deadline = inf if time_limit is None else begin + time_limit
     budget = Budget(deadline, iterations or 0, stall or 0, target or 0)
-    pipeline = Pipeline(problem, chosen, budget, begin, callback or (lambda _: None))
+    pipeline = Pipeline(problem, chosen, budget, begin, callback or (lambda _: None), start)
     return pipeline.run(seed, threads, callback_every or 0, record)
+
+
+def draw_seed(given: int | None) -> int:
+    return secrets.randbelow(10**6) if given is None else given
 
 
 def available_cores() -> int:

@@ -1,6 +1,6 @@
 """What an algorithm is given, and what it gives back."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from math import inf
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from metarail._core.clock import Halt, now
+from metarail._core.encoding import Solution
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.running.budget import Budget
@@ -22,6 +23,7 @@ class Outcome:
     evaluations: int = 0
     history: list[tuple[float, float]] = attrs.Factory(list)  # (time by `now`, cost)
     counts: list[tuple[str, int, int]] = attrs.Factory(list)  # (operator, tries, successes)
+    samples: list[Solution] = attrs.Factory(list)  # of the workspace, for the next stage
     bound: float = -inf  # no valid plan costs less
 
 
@@ -35,12 +37,15 @@ class Stage:
     announce: Callable[[int, float], bool]  # takes iterations and cost; True ends the run
     announce_every: int  # iterations; 0 to go by the clock
     halt: Halt
+    samples: Sequence[Solution] = ()  # from the stage before
     begin: float = attrs.Factory(now)
     _announced_at: float = attrs.Factory(now)
 
-    def report(self, iterations: int, cost: float) -> None:
+    def report(self, iterations: int, cost: float) -> bool:
+        """Tell the caller how it goes; True where the stage is to end."""
         if self.announce(iterations, cost):
             self.halt.set()
+        return self.halt.is_set()
 
     def supervise(
         self, work: Collection[Future[Any]], status: Callable[[], tuple[int, float]] | None

@@ -9,7 +9,7 @@ from pathlib import Path
 from metarail.errors import InputError
 from metarail.tables.clock import clock_time
 from metarail.tables.contents import Contents
-from metarail.tables.output import require_writable, write_atomically
+from metarail.tables.output import make_folder, write_atomically
 from metarail.tables.raw import Document, Records, Sheet, make_grid, normal
 from metarail.tables.sheets import as_sheets, plain_text
 from metarail.tables.text import read_text
@@ -72,11 +72,7 @@ def _guarded(cell: object) -> str:
 
 
 def write_folder(contents: Contents, folder: Path) -> None:
-    require_writable(folder)
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    make_folder(folder)
     for name, rows in as_sheets(contents, clock_time).items():
         cells = [list(map(_guarded, row)) for row in rows]
         unclear = any(mark in cell for row in cells for cell in row for mark in SEPARATORS[1:])

@@ -66,7 +66,7 @@ class Tsp(Problem[Instance, TourPlan]):
         return path.suffix.lower() in (".tsp", ".atsp") and path.is_file()
 
     @classmethod
-    def read(cls, path: Path, options: MutableMapping[str, object]) -> Instance:
+    def read(cls, path: Path, options: MutableMapping[str, object], notes: list[str]) -> Instance:
         return tsplib.read_instance(path)
 
     def read_plan(self, path: Path) -> TourPlan:

@@ -84,7 +84,7 @@ def population(line, breeding, elites, mutation_rate=1):
         mutation_choice=Portfolio([1]),
         mutation_rate=selection.MutationRate(mutation_rate),
         improve_rate=0,
-        founder_improve_rate=0,
+        seeded=0,
         seed=1,
         halt=Halt(),
     )

@@ -95,7 +95,7 @@ def test_python_operators_are_named_in_recipes_and_counted():
     assert result.cost == OPTIMUM
     assert [(count.name, count.tries) for count in result.operators[1:]] == [
         ("mine", 12),
-        ("mine", 16),
+        ("mine", 12),
     ]
 
 

@@ -57,9 +57,9 @@ def test_each_metric_rounds_in_its_own_way(read, metric, point, one_way):
     [
         (POINTS.format("MAN_2D", "1 1"), "line 2: EDGE_WEIGHT_TYPE is MAN_2D, but we read only"),
         (POINTS.format("GEO", "1 x"), "line 5: 'x' is not a number"),
-        (POINTS.format("GEO", "1"), "line 5: a city needs its number, x and y"),
-        (POINTS.format("GEO", "1 1\n2 3 3"), "line 6: city 2 is repeated"),
-        (POINTS.format("GEO", "1 1").replace(": 2", ": 3"), "has 2 cities, but DIMENSION is 3"),
+        (POINTS.format("GEO", "1"), "line 5: there must be 3 numbers here, not 2"),
+        (POINTS.format("GEO", "1 1\n2 3 3"), "line 6: number 2 is repeated"),
+        (POINTS.format("GEO", "1 1").replace(": 2", ": 3"), "has 2 lines, not 3"),
         (POINTS.format("GEO", "1 1\nFIXED_EDGES_SECTION"), "line 6: FIXED_EDGES_SECTION"),
         ("TYPE: CVRP\n" + POINTS.format("GEO", "1 1"), "line 1: TYPE is CVRP"),
         (EXPLICIT.format("UPPER_ROW", "1 2 3"), "needs 6 numbers for 4 cities, but there are 3"),

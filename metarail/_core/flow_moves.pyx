@@ -1,0 +1,221 @@
+"""Moves on fixed-charge flows: some demands are taken off, and routed again at marginal cost."""
+
+cimport cython
+from libc.math cimport INFINITY, pow
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from metarail._core.flows cimport (
+    FORCED, MARGINAL, NO_FACILITY, Facility, Flows, Part, Request, Resource, flow_slack,
+)
+from metarail._core.operators cimport Move
+from metarail._core.random cimport Random
+
+
+cdef class FlowMove(Move):
+    """Each time, fixed costs count for a share drawn from `least_discount` to 1."""
+
+    cdef Flows flows
+    cdef int most
+    cdef double least_discount, split_rate
+    cdef vector[int] removed, picks
+    cdef vector[pair[double, int]] order
+    cdef vector[char] is_removed
+    cdef char padding[64]  # keeps two threads' objects off one cache line
+
+    def __init__(self, Flows flows not None, int most=8, double least_discount=0.5, double split_rate=0.5):
+        super().__init__(flows)
+        self.flows, self.most, self.least_discount, self.split_rate = flows, most, least_discount, split_rate
+        self.is_removed.resize(flows.size)
+
+    cdef void begin(self) noexcept nogil:
+        cdef int demand
+        for demand in self.removed:
+            self.is_removed[demand] = False
+        self.removed.clear()
+
+    cdef inline void choose(self, int demand) noexcept nogil:
+        if not self.is_removed[demand]:
+            self.is_removed[demand] = True
+            self.removed.push_back(demand)
+
+    cdef void choose_users(self, int resource, int count, Random random) noexcept nogil:
+        """Up to `count` of them."""
+        cdef int k
+        self.picks = self.flows.users[resource]
+        if count < <int>self.picks.size():
+            random.shuffle(self.picks.data(), self.picks.size())
+        for k in range(min(count, <int>self.picks.size())):
+            self.choose(self.flows.parts[self.picks[k]].demand)
+
+    cdef void empty(self, int facility, Random random) noexcept nogil:
+        cdef int resource, first = self.flows.facilities[facility].first_resource
+        for resource in range(first, first + self.flows.facilities[facility].resource_count):
+            self.choose_users(resource, 1 << 30, random)
+        self.withdraw()
+
+    cdef void withdraw(self) noexcept nogil:
+        cdef int demand
+        for demand in self.removed:
+            self.flows.withdraw(demand)
+
+    cdef int any_resource(self, int demand, Random random) noexcept nogil:
+        """One that the demand is on, or -1."""
+        if self.flows.parts_of[demand].empty():
+            return -1
+        cdef int number = self.flows.parts_of[demand][random.below(self.flows.parts_of[demand].size())]
+        if self.flows.parts[number].resources.empty():
+            return -1
+        return self.flows.parts[number].resources[random.below(self.flows.parts[number].resources.size())]
+
+    cdef double recreate(self, Random random, double limit, int leaders) except -1 nogil:
+        """The first `leaders` demands go first, and the others largest first, or at random."""
+        cdef double spread = 0.3 if random.below(3) else 1e3, floor, to_come = 0, ceiling
+        cdef double discount = pow(self.least_discount, random.uniform()) if random.below(2) else 1
+        cdef double least = 0 if random.uniform() < self.split_rate else INFINITY
+        cdef int k, demand
+        self.withdraw()
+        cdef double forfeited = self.flows.total() - self.flows.fixed_cost - self.flows.flow_cost
+        self.order.clear()
+        for k in range(<int>self.removed.size()):
+            demand, floor = self.removed[k], self.flows.floor(self.removed[k])
+            if floor < INFINITY and self.flows.unmet[demand] > 0:
+                to_come += floor * self.flows.amounts[demand]
+                forfeited -= 2 * self.flows.penalty
+                ceiling = self.flows.amounts[demand] * (1 if spread < 1 else 0) + 1e-9
+                self.order.push_back(pair[double, int](
+                    -INFINITY if k < leaders else -ceiling * (1 + spread * random.uniform()), demand
+                ))
+        sort(self.order.begin(), self.order.end())
+        for k in range(<int>self.order.size()):
+            demand = self.order[k].second
+            to_come -= self.flows.floors[demand] * self.flows.amounts[demand]
+            ceiling = limit * (1 + 1e-9) - self.flows.fixed_cost - self.flows.flow_cost - forfeited - to_come
+            if not self.flows.route(Request(MARGINAL, demand, 0, least, ceiling + 1e-9, discount, False, 0)):
+                if ceiling < self.flows.penalty:
+                    return INFINITY
+                forfeited += self.flows.shortfall(demand, self.flows.unmet[demand])
+        return self.flows.total()
+
+
+@cython.final
+cdef class Rerouting(FlowMove):
+    """A few demands that share resources, one with the next; and one that is short, if any is."""
+
+    cdef double c_apply(self, Random random, double limit) except -1 nogil:
+        cdef int resource, leaders = 0, count = 1 + random.below(self.most)
+        self.begin()
+        if self.flows.size == 0:
+            return self.flows.total()
+        if not self.flows.short.empty():
+            self.choose(self.flows.short[random.below(self.flows.short.size())])
+            leaders = 1
+        self.choose(random.below(self.flows.size))
+        for _ in range(count):
+            resource = self.any_resource(self.removed[random.below(self.removed.size())], random)
+            if resource >= 0 and <int>self.removed.size() < count:
+                self.choose_users(resource, 1 + random.below(count - self.removed.size()), random)
+        return self.recreate(random, limit, leaders)
+
+
+@cython.final
+cdef class Closing(FlowMove):
+    """All demands leave an open facility, and at times a second on their way.
+
+    The first then has a unit fewer, or gives way to one of its kind that they choose.
+    """
+
+    cdef double c_apply(self, Random random, double limit) except -1 nogil:
+        self.begin()
+        if self.flows.open.empty():
+            return INFINITY
+        cdef int facility = self.flows.open[random.below(self.flows.open.size())]
+        cdef int other = self.flows.open[random.below(self.flows.open.size())]
+        if fill_of(self.flows, other) < fill_of(self.flows, facility):
+            facility = other
+        cdef int resource = self.flows.facilities[facility].first_resource, units = self.flows.facilities[facility].units
+        other = NO_FACILITY
+        if random.below(3) == 0 and not self.flows.users[resource].empty():
+            resource = self.flows.users[resource][random.below(self.flows.users[resource].size())]
+            resource = self.any_resource(self.flows.parts[resource].demand, random)
+            other = self.flows.resources[resource].facility
+        self.empty(facility, random)
+        if other != NO_FACILITY:
+            self.empty(other, random)
+        if random.below(4):
+            self.flows.favour(facility, units - 1, False)
+        return self.recreate(random, limit, 0)
+
+
+cdef inline double fill_of(Flows flows, int facility) noexcept nogil:
+    """How full its last unit is."""
+    cdef const Resource* resource = &flows.resources[flows.facilities[facility].first_resource]
+    return 1 - resource.room / resource.capacity
+
+
+@cython.final
+cdef class Opening(FlowMove):
+    """One demand takes a path as if fixed costs were low, and other flows give way to it.
+
+    What it opens is free to the demands that might gain by it. A demand that is short is preferred.
+    """
+
+    cdef Part path
+    cdef vector[int] admirers, rivals
+
+    cdef double c_apply(self, Random random, double limit) except -1 nogil:
+        cdef int resource, demand = random.below(self.flows.size)
+        self.begin()
+        if not self.flows.short.empty() and random.below(2):
+            demand = self.flows.short[random.below(self.flows.short.size())]
+        if self.flows.size == 0 or self.flows.amounts[demand] == 0 or self.flows.floor(demand) == INFINITY:
+            return INFINITY
+        cdef double amount = self.flows.amounts[demand], discount = pow(0.01, random.uniform()) / 2
+        cdef double least = amount * random.uniform() if self.flows.splittable else amount
+        cdef Request request = Request(FORCED, demand, amount, least, INFINITY, discount, False, random.bits())
+        resource = self.any_resource(demand, random)
+        self.choose(demand)
+        self.withdraw()
+        self.path.demand = demand
+        if self.flows.c_search(&request, self.path.steps) == INFINITY or not self.flows.c_trace(&self.path):
+            return INFINITY
+        if resource >= 0 and random.below(2):  # so that its old facility may close
+            self.choose_users(resource, self.most, random)
+        for resource in self.path.resources:
+            self.make_way(resource, amount, random)
+        return self.recreate(random, limit, random.below(4) > 0)
+
+    cdef void make_way(self, int resource, double amount, Random random) noexcept nogil:
+        cdef int k, facility = self.flows.resources[resource].facility
+        cdef const Resource* own = &self.flows.resources[resource]
+        while own.load + amount > own.most + flow_slack() and not self.flows.users[resource].empty():
+            self.choose_users(resource, 1, random)
+            self.withdraw()
+        if facility == NO_FACILITY or self.flows.facilities[facility].sponsored or amount <= own.room + flow_slack():
+            return
+        cdef Facility opened = self.flows.facilities[facility]
+        self.admirers.clear()
+        self.flows.c_admirers(facility, self.admirers, random)
+        for k in range(opened.first_use, opened.first_use + (0 if opened.units else opened.use_count)):
+            while self.flows.spare[self.flows.uses[k].limit] < self.flows.uses[k].amount:
+                if not self.close_a_user(self.flows.uses[k].limit, random):
+                    return
+        self.flows.favour(facility, opened.most_units, True)
+        for k in range(min(<int>self.admirers.size(), 1 + random.below(2 * self.most))):
+            self.choose(self.admirers[k])
+
+    cdef bint close_a_user(self, int limit, Random random) noexcept nogil:
+        cdef int k, first, facility
+        self.rivals.clear()
+        for facility in self.flows.open:
+            first = self.flows.facilities[facility].first_use
+            for k in range(first, first + self.flows.facilities[facility].use_count):
+                if self.flows.uses[k].limit == limit:
+                    self.rivals.push_back(facility)
+        if self.rivals.empty():
+            return False
+        facility = self.rivals[random.below(self.rivals.size())]
+        self.empty(facility, random)
+        self.flows.favour(facility, 0, False)
+        return True

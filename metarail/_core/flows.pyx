@@ -1,0 +1,396 @@
+"""The fixed-charge flow encoding: demands on paths, over facilities that cost once they are used."""
+
+from libc.math cimport NAN
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+
+from metarail._core.encoding cimport Solution
+from metarail._core.flow_costs cimport cost_afresh, read_part
+from metarail._core.ledger cimport book, breaks_limit, recount, units_for
+from metarail._core.operators cimport Move
+
+
+cdef double SMALLEST_PART = 0.01
+cdef int MOST_CLASHES = 4  # paths in a row that break a rule by meeting themselves
+
+
+cdef class Flows(Workspace):
+    """A solution lists parts: each a demand, its number of steps and the steps, with an amount.
+
+    `limits` bound what open facilities may use between them.
+    """
+
+    def __init__(self, amounts, limits, bint splittable, double penalty):
+        super().__init__(len(amounts))
+        self.amounts, self.spare, self.splittable, self.penalty = amounts, limits, splittable, penalty
+        self.limits = limits
+        self.newcomer_scale, self.halt = 1, Halt()
+        self.unmet.resize(self.size)
+        self.parts_of.resize(self.size)
+        self.floors.assign(self.size, NAN)
+        self.short_place.assign(self.size, -1)
+        for demand in range(self.size):
+            recount(self, demand)
+
+    def solution_of(self, parts):
+        """The solution with these (demand, amount, steps) parts."""
+        parts = list(parts)
+        items = [item for demand, _, steps in parts for item in (demand, len(steps), *steps)]
+        return Solution(items, [part[1] for part in parts])
+
+    def parts_in(self, Solution solution not None):
+        items, parts, first = solution.items, [], 0
+        for amount in solution.values:
+            if first + 2 > len(items) or not 0 < items[first + 1] <= len(items) - first - 2:
+                raise ValueError("a part has no steps, or fewer than it says")
+            parts.append((items[first], amount, tuple(items[first + 2:first + 2 + items[first + 1]])))
+            first += 2 + items[first + 1]
+        if first != len(items):
+            raise ValueError("a part has no amount")
+        return parts
+
+    def validate(self, solution):
+        for demand, amount, _ in self.parts_in(solution):
+            if not (0 <= demand < self.size and 0 < amount < INFINITY):
+                raise ValueError(f"there is no demand {demand}, or no amount {amount}")
+
+    def feasible_part(self, parts):
+        """The solution with those parts that keep every rule. It becomes the working solution."""
+        self.restore(Solution())
+        for demand, amount, steps in parts:
+            self.validate(self.solution_of([(demand, 1, steps)]))
+            self.steps, unmet = steps, self.unmet[demand]
+            if unmet > 0 and amount > 0 and (self.splittable or abs(amount - unmet) <= flow_slack()):
+                amount = amount if self.splittable and amount <= unmet + flow_slack() else unmet
+                request = Request(MARGINAL, demand, amount, amount, INFINITY, 1, False, 0)
+                self.carry(&request, self.steps)
+        self.c_commit()
+        return self.snapshot()
+
+    def lower_bound(self):
+        """Each demand on its cheapest path, paying for facilities as if they were full.
+
+        For flows that have not been used yet.
+        """
+        cdef double bound = 0, price
+        cdef Request request = Request(LINEAR, 0, 1, -INFINITY, INFINITY, 0, False, 0)
+        cdef int demand
+        self.newcomer_scale = 0
+        with nogil:
+            for demand in range(self.size):
+                request.demand = demand
+                price = self.c_search(&request, self.steps) if self.amounts[demand] else 0
+                bound += price * self.amounts[demand] if price < INFINITY else 0
+        self.newcomer_scale = 1
+        return bound
+
+    def neighbours(self, int facility):
+        """Its copies a little earlier and later, for the sliding repair of slope scaling."""
+        return []
+
+    cdef double c_search(self, const Request* request, vector[int]& steps) except -1 with gil:
+        raise NotImplementedError("a subclass of Flows is compiled, and defines c_search")
+
+    cdef int c_trace(self, Part* part) except -1 with gil:
+        raise NotImplementedError("a subclass of Flows is compiled, and defines c_trace")
+
+    cdef void c_list(self, int facility, bint listed) noexcept nogil:
+        pass
+
+    cdef void c_admirers(self, int facility, vector[int]& demands, Random random) noexcept nogil:
+        pass
+
+    cdef int add_resource(self, double capacity) noexcept nogil:
+        self.resources.push_back(Resource(0, capacity, capacity, capacity, 0, NO_FACILITY))
+        self.users.resize(self.resources.size())
+        return self.resources.size() - 1
+
+    cdef int add_facility(self, int group, int resources, int uses) noexcept nogil:
+        """The caller then calls `define`, and writes its entries in `uses`."""
+        self.facilities.push_back(
+            Facility(0, 0, 0, 0, self.resources.size(), resources, self.uses.size(), uses, group, 0, False, False)
+        )
+        self.uses.resize(self.uses.size() + uses)
+        for _ in range(resources):
+            self.add_resource(0)
+        return self.facilities.size() - 1
+
+    cdef void define(self, int facility, double cost, int most_units, double capacity) noexcept nogil:
+        """For a closed facility."""
+        cdef Facility* own = &self.facilities[facility]
+        cdef int k
+        own.cost = cost
+        own.most_units = own.allowed = most_units if capacity > 0 else 0
+        capacity = min(max(capacity, 1e-9), 1e15)
+        for k in range(own.first_resource, own.first_resource + own.resource_count):
+            self.resources[k] = Resource(
+                0, -1, capacity, own.allowed * capacity if own.allowed else -1,
+                self.newcomer_scale * cost / (own.resource_count * capacity), facility,
+            )
+
+    cdef void relist(self, int facility) noexcept nogil:
+        cdef Facility* own = &self.facilities[facility]
+        if own.listed != (self.all_listed or own.units > 0 or own.sponsored):
+            own.listed = not own.listed
+            self.touched.push_back(facility)
+            self.c_list(facility, own.listed)
+
+    cdef void favour(self, int facility, int allowed, bint sponsored) noexcept nogil:
+        """Until the next commit or undo."""
+        self.facilities[facility].allowed, self.facilities[facility].sponsored = allowed, sponsored
+        self.touched.push_back(facility)
+        self.relist(facility)
+
+    cdef double growth_charge(self, int resource, const Request* request) noexcept nogil:
+        cdef const Resource* own = &self.resources[resource]
+        if request.least > own.most + flow_slack():
+            return INFINITY
+        if request.mode == FREE:
+            return 0
+        cdef double eviction = INFINITY
+        if request.mode == FORCED:
+            eviction = request.discount * self.typical_change * noise(request, ~resource)
+        if own.facility == NO_FACILITY:
+            return eviction
+        cdef const Facility* facility = &self.facilities[own.facility]
+        cdef int units = units_for(own, own.load + request.least)
+        if units > facility.allowed:
+            return eviction if facility.units else INFINITY
+        cdef double price = request.discount * facility.cost * (units - facility.units - facility.sponsored)
+        if request.least < request.amount:  # the whole amount pays as its first unit's load does
+            price *= max(request.amount / own.capacity, 1.0)
+        price *= noise(request, resource)
+        return price if facility.units or self.fits_limits(own.facility) else price + eviction
+
+    cdef double floor(self, int demand) except -1 nogil:
+        """The least cost for each unit of a demand; infinite where it has no path at all."""
+        cdef double amount = self.amounts[demand]
+        cdef Request request
+        if self.floors[demand] != self.floors[demand]:
+            request = Request(FREE, demand, 1, min(amount, SMALLEST_PART) if self.splittable else amount,
+                              INFINITY, 0, False, 0)
+            self.floors[demand] = self.c_search(&request, self.steps)
+        return self.floors[demand]
+
+    cdef int carry(self, const Request* request, vector[int]& steps) except -1 nogil:
+        """Send as much of the amount as fits along a path; false, with no change, if a rule breaks."""
+        cdef int k, twin = -1, number = new_part(self)
+        cdef Part* part = &self.parts[number]
+        cdef const Resource* resource
+        part.demand, part.amount, part.steps = request.demand, request.amount, steps
+        if not self.c_trace(part):
+            self.free_parts.push_back(number)
+            return False
+        for k in range(<int>part.resources.size() if request.least < request.amount else 0):
+            resource = &self.resources[part.resources[k]]
+            if request.mode == LINEAR:
+                part.amount = min(part.amount, resource.most - resource.load)
+            elif request.least <= resource.room + flow_slack():
+                part.amount = min(part.amount, resource.room)
+            else:
+                part.amount = min(part.amount, max(resource.room, 0.0) + resource.capacity)
+        part.amount = max(part.amount, request.least)
+        for k in self.parts_of[part.demand]:
+            twin = k if self.parts[k].steps == steps else twin
+        if twin >= 0:
+            part.amount += self.parts[twin].amount
+            enter(self, ~twin)
+        enter(self, number)
+        if holds(self, number, request.mode != LINEAR):
+            return True
+        revert(self, self.journal.size() - 1 - (twin >= 0))
+        return False
+
+    cdef int route(self, Request request) except -1 nogil:
+        """Whether all that a demand lacks found paths. It is split if `least` is 0, or if it must be."""
+        cdef bint split = self.splittable and request.least == 0
+        cdef double before
+        cdef int clashes = 0
+        while self.unmet[request.demand] > 0 and clashes < MOST_CLASHES:
+            request.amount = self.unmet[request.demand]
+            request.least = min(request.amount, SMALLEST_PART) if split else request.amount
+            before = self.fixed_cost + self.flow_cost
+            if self.c_search(&request, self.steps) == INFINITY:
+                if split or not self.splittable:
+                    break
+                split = True
+            elif self.carry(&request, self.steps):
+                request.ceiling -= self.fixed_cost + self.flow_cost - before
+            else:
+                clashes += 1
+                bar_newcomer(self, self.free_parts.back())
+        return self.unmet[request.demand] == 0
+
+    cdef int complete(self, int tries, Random random) except -1 nogil:
+        """Make way for the demands that are short, with so many tries for each."""
+        cdef double cost, current = self.total()
+        cdef long long left = 0
+        cdef int demand
+        for demand in self.short:
+            left += tries * (self.floor(demand) < INFINITY)
+        if left and self.opening is None:
+            make_moves(self)
+        measure(self)
+        while left and not self.short.empty() and not self.halt.raised():
+            left -= 1
+            cost = (<Move>self.opening).c_apply(random, current + 0.2 * self.penalty)
+            if cost <= current + 0.2 * self.penalty:
+                current = cost
+                self.c_commit()
+            else:
+                self.c_undo()
+        return 0
+
+    cdef void withdraw(self, int demand) noexcept nogil:
+        while not self.parts_of[demand].empty():
+            enter(self, ~self.parts_of[demand].back())
+
+    cdef double shortfall(self, int demand, double unmet) noexcept nogil:
+        return self.penalty * (1 + unmet / self.amounts[demand]) if unmet > 0 else 0
+
+    cdef double total(self) noexcept nogil:
+        cdef double cost = max(self.fixed_cost + self.flow_cost, 0.0)
+        cdef int demand
+        for demand in self.short:
+            cost += self.shortfall(demand, self.unmet[demand])
+        return cost
+
+    cdef double c_build(self, Random random) except -1 nogil:
+        cdef vector[pair[double, int]] order
+        cdef int demand
+        for demand in range(self.size):
+            self.withdraw(demand)
+            order.push_back(pair[double, int](-self.amounts[demand] * (1 + random.uniform()), demand))
+        sort(order.begin(), order.end())
+        for demand in range(self.size):
+            self.route(Request(MARGINAL, order[demand].second, 0, INFINITY, INFINITY, 1, False, 0))
+            self.c_commit()
+        measure(self)
+        return self.total()
+
+    cdef double c_ruin_and_recreate(self, Random random, double limit) except -1 nogil:
+        if self.opening is None:
+            make_moves(self)
+        cdef int kind = random.below(3)
+        cdef void* move = <void*>self.opening if kind == 0 else <void*>self.closing if kind == 1 else <void*>self.rerouting
+        return (<Move>move).c_apply(random, limit)
+
+    cdef int c_commit(self) except -1 nogil:
+        cdef int entry
+        cdef size_t k
+        for entry in self.journal:
+            if entry < 0:
+                self.free_parts.push_back(~entry)
+        self.journal.clear()
+        for k in range(self.touched.size()):
+            entry = self.touched[k]
+            self.facilities[entry].allowed = self.facilities[entry].most_units
+            if self.facilities[entry].sponsored:
+                self.facilities[entry].sponsored = False
+                self.relist(entry)
+        self.touched.clear()
+        self.saved_fixed_cost, self.saved_flow_cost = self.fixed_cost, self.flow_cost
+        return 0
+
+    cdef int c_undo(self) except -1 nogil:
+        revert(self, 0)
+        self.fixed_cost, self.flow_cost = self.saved_fixed_cost, self.saved_flow_cost
+        return self.c_commit()
+
+    cdef int c_snapshot(self, Solution solution) except -1 nogil:
+        cdef int demand, number, step
+        solution.c_items.clear()
+        solution.c_values.clear()
+        for demand in range(self.size):
+            for number in self.parts_of[demand]:
+                solution.c_values.push_back(self.parts[number].amount)
+                solution.c_items.push_back(demand)
+                solution.c_items.push_back(self.parts[number].steps.size())
+                for step in self.parts[number].steps:
+                    solution.c_items.push_back(step)
+        solution.cost = self.total()
+        return 0
+
+    cdef double c_restore(self, Solution solution) except -1 nogil:
+        cdef int k, number, first = 0
+        cdef bint valid = True
+        for k in range(self.size):
+            self.withdraw(k)
+        self.c_commit()
+        self.fixed_cost = self.flow_cost = 0
+        for k in range(<int>solution.c_values.size()):
+            number = new_part(self)
+            first = read_part(solution, k, first, &self.parts[number])
+            if self.c_trace(&self.parts[number]):
+                enter(self, number)
+                valid &= holds(self, number, True)
+            else:
+                self.free_parts.push_back(number)
+                valid = False
+        self.c_commit()
+        measure(self)
+        return self.total() if valid else INFINITY
+
+    cdef double c_cost(self, Solution solution) except -1 nogil:
+        return cost_afresh(self, solution)
+
+
+cdef void measure(Flows flows) noexcept nogil:
+    """A typical change is an open facility's cost, or a little of a demand's where that is more."""
+    flows.typical_change = max(
+        flows.fixed_cost / max(<int>flows.open.size(), 1), 0.05 * flows.flow_cost / max(flows.size, 1)
+    )
+
+
+cdef int new_part(Flows flows) noexcept nogil:
+    cdef int number = flows.parts.size()
+    if flows.free_parts.empty():
+        flows.parts.resize(number + 1)
+    else:
+        number = flows.free_parts.back()
+        flows.free_parts.pop_back()
+    return number
+
+
+cdef inline void enter(Flows flows, int entry) noexcept nogil:
+    flows.journal.push_back(entry)
+    book(flows, entry if entry >= 0 else ~entry, 1 if entry >= 0 else -1)
+
+
+cdef void revert(Flows flows, size_t length) noexcept nogil:
+    cdef int entry
+    while flows.journal.size() > length:
+        entry = flows.journal.back()
+        flows.journal.pop_back()
+        book(flows, entry if entry >= 0 else ~entry, -1 if entry >= 0 else 1)
+        if entry >= 0:
+            flows.free_parts.push_back(entry)
+
+
+cdef inline bint holds(Flows flows, int number, bint with_limits) noexcept nogil:
+    cdef const Resource* resource
+    cdef int k
+    for k in flows.parts[number].resources:
+        resource = &flows.resources[k]
+        if resource.load > resource.most + flow_slack():
+            return False
+        if with_limits and resource.facility != NO_FACILITY and breaks_limit(flows, resource.facility):
+            return False
+    return True
+
+
+cdef void bar_newcomer(Flows flows, int number) noexcept nogil:
+    """Keep the next search off the last facility that a refused path would have opened."""
+    cdef int k, facility
+    for k in range(<int>flows.parts[number].resources.size() - 1, -1, -1):
+        facility = flows.resources[flows.parts[number].resources[k]].facility
+        if facility != NO_FACILITY and flows.facilities[facility].units == 0:
+            flows.favour(facility, 0, False)
+            return
+
+
+cdef int make_moves(Flows flows) except -1 with gil:
+    from metarail._core.flow_moves import Closing, Opening, Rerouting  # it imports this module
+
+    flows.rerouting, flows.closing, flows.opening = Rerouting(flows), Closing(flows), Opening(flows)
+    return 0

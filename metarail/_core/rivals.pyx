@@ -1,0 +1,181 @@
+"""CompetAnts (Reimann, 2002): colonies with a heuristic each compete for ants, and spy."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from metarail._core.ant cimport Ant, Attraction, send
+from metarail._core.encoding cimport Solution
+from metarail._core.operators cimport LocalSearch
+from metarail._core.pheromone cimport PheromoneModel
+from metarail._core.random cimport Random
+from metarail._core.search cimport Search
+
+
+cdef double LEAST_SHARE = 0.1  # of its first size, so that a colony can come back
+
+
+@cython.final
+cdef class Nest:
+    """One colony. `constructors` and `improvers` hold one constructor and one list for each thread."""
+
+    cdef Attraction own, mixed
+    cdef list improvers, walkers
+    cdef vector[void*] natives, spies, ranked
+    cdef vector[vector[void*]] searches
+    cdef vector[pair[double, int]] order
+    cdef Solution best
+    cdef double weight, mean_cost, lowest_cost
+    cdef readonly int first, size, spy_count
+
+    def __init__(self, PheromoneModel pheromone not None, choice, int candidates, constructors, improvers):
+        self.own = Attraction(pheromone, *choice, candidates)
+        self.mixed = Attraction(PheromoneModel(constructors[0]), *choice, candidates)
+        self.improvers, self.walkers, self.best, self.weight = improvers, [], Solution(), 1
+        self.searches.resize(len(constructors))
+        for worker, constructor in enumerate(constructors):
+            native, spy = Ant(self.own, constructor, Random(0)), Ant(self.mixed, constructor, Random(0))
+            self.walkers += [native, spy]
+            self.natives.push_back(<void*>native)
+            self.spies.push_back(<void*>spy)
+            for improver in improvers[worker]:
+                self.searches[worker].push_back(<void*><LocalSearch?>improver)
+
+    @property
+    def spied_trails(self):
+        return self.mixed.pheromone.trails
+
+    cdef int learn(self, vector[void*]& solutions) except -1 nogil:
+        cdef double cost, total = 0
+        cdef int ant
+        self.order.clear()
+        self.ranked.clear()
+        for ant in range(self.first, self.first + self.size):
+            cost = (<Solution>solutions[ant]).cost
+            if cost < INFINITY:
+                self.order.push_back(pair[double, int](cost, ant))
+                total += cost
+        sort(self.order.begin(), self.order.end())
+        for ant in range(<int>self.order.size()):
+            self.ranked.push_back(solutions[self.order[ant].second])
+        self.mean_cost = self.lowest_cost = 1e100
+        if not self.order.empty():
+            self.mean_cost, self.lowest_cost = max(total / self.order.size(), 1e-100), self.order[0].first
+            if self.lowest_cost < self.best.cost:
+                self.best.assign(<Solution>self.ranked[0])
+        self.own.pheromone.c_update(self.ranked, self.best)
+        self.own.refresh()
+        return 0
+
+
+cdef class Rivals(Search):
+    """After each iteration, a colony's size is divided by its ants' mean cost, and all sizes are
+    scaled back to their total. Its share of spies is `spy_rate` x its best cost / the others' best.
+    A spy follows `own_share` of its colony's trails, and the rest of the others' mean.
+    """
+
+    cdef list colonies, keep_alive
+    cdef vector[void*] nests, solutions
+    cdef double spy_rate, own_share
+
+    def __init__(self, nests, int ants, double spy_rate, double own_share, seed, halt):
+        cdef Nest nest = nests[0]
+        threads = 1 if nest.own.pheromone.local_decay > 0 else nest.natives.size()
+        super().__init__(nest.own.pheromone.constructor.encoding, seed, halt, threads)
+        self.colonies, self.spy_rate, self.own_share = list(nests), spy_rate, own_share
+        self.keep_alive = [Solution() for _ in range(ants * len(nests))]
+        for solution in self.keep_alive:
+            self.solutions.push_back(<void*>solution)
+        for number, nest in enumerate(nests):
+            if nest.own.pheromone.trail_count != (<Nest>nests[0]).own.pheromone.trail_count:
+                raise ValueError("the colonies' constructors have different trails")
+            nest.first, nest.size = number * ants, ants
+            self.nests.push_back(<void*>nest)
+
+    def counts(self):
+        lists = [improvers for nest in self.colonies for improvers in (<Nest>nest).improvers]
+        return [
+            (sum([twin.tries for twin in twins]), sum([twin.successes for twin in twins]))
+            for twins in zip(*lists)
+        ]
+
+    cdef int begin(self) except -1 nogil:
+        cdef void* scout = self.solutions[0]
+        cdef void* nest
+        for nest in self.nests:
+            (<Ant>(<Nest>nest).natives[0]).random.reseed(self.seed, 0, 0)
+            (<Ant>(<Nest>nest).natives[0]).build(<Solution>scout, True)
+            (<Nest>nest).own.pheromone.c_start(min((<Solution>scout).cost, self.best.cost), (<Nest>nest).size)
+            (<Nest>nest).own.refresh()
+        self.iterations += 1
+        return self.iterate()
+
+    cdef int iterate(self) except -1 nogil:
+        cdef void* nest
+        self.team.share(self.solutions.size())
+        for nest in self.nests:
+            (<Nest>nest).learn(self.solutions)
+            self.evaluations += (<Nest>nest).ranked.size()
+            self.offer((<Nest>nest).best)
+        self.resize()
+        for nest in self.nests:
+            self.send_spies(<Nest>nest)
+        return 0
+
+    cdef void resize(self) noexcept nogil:
+        cdef double total = 0, floored = 0, reached = 0
+        cdef int k, first = 0, ants = self.solutions.size(), count = self.nests.size()
+        cdef void* nest
+        for nest in self.nests:
+            (<Nest>nest).weight = (<Nest>nest).weight / (<Nest>nest).mean_cost
+            total += (<Nest>nest).weight
+        for nest in self.nests:
+            (<Nest>nest).weight = max((<Nest>nest).weight / total, LEAST_SHARE / count)
+            floored += (<Nest>nest).weight
+        for k in range(count):
+            nest = self.nests[k]
+            reached += (<Nest>nest).weight / floored
+            (<Nest>nest).first = first
+            first = min(max(<int>(reached * ants + 0.5), first + 1), ants - (count - 1 - k))
+            (<Nest>nest).size = first - (<Nest>nest).first
+
+    cdef void send_spies(self, Nest nest) noexcept nogil:
+        cdef double* mixed = nest.mixed.pheromone.levels
+        cdef const double* levels = nest.own.pheromone.levels
+        cdef double others_best = INFINITY, share = (1 - self.own_share) / (self.nests.size() - 1)
+        cdef int trail, count = nest.own.pheromone.trail_count
+        cdef void* other
+        for trail in range(count):
+            mixed[trail] = self.own_share * levels[trail]
+        for other in self.nests:
+            if other != <void*>nest:
+                others_best = min(others_best, (<Nest>other).lowest_cost)
+                levels = (<Nest>other).own.pheromone.levels
+                for trail in range(count):
+                    mixed[trail] += share * levels[trail]
+        nest.mixed.refresh()
+        share = min(self.spy_rate * nest.lowest_cost / max(others_best, 1e-100), 1.0)
+        nest.spy_count = <int>(share * nest.size + 0.5)
+
+    cdef int work(self, int worker, int item) except -1 nogil:
+        cdef void* nest = NULL
+        if self.halt.raised() and (self.begun or item > 0):
+            (<Solution>self.solutions[item]).cost = INFINITY
+            return 0
+        for nest in self.nests:
+            if item < (<Nest>nest).first + (<Nest>nest).size:
+                break
+        cdef bint spies = item - (<Nest>nest).first < (<Nest>nest).spy_count
+        cdef void* ant = (<Nest>nest).spies[worker] if spies else (<Nest>nest).natives[worker]
+        (<Ant>ant).random.reseed(self.seed, self.iterations, item)
+        return send(<Ant>ant, (<Nest>nest).searches[worker], <Solution>self.solutions[item])
+
+    cdef int welcome(self, Solution solution) except -1 nogil:
+        cdef void* nest
+        for nest in self.nests:
+            (<Ant>(<Nest>nest).natives[0]).constructor.c_retrace(solution)
+            (<Nest>nest).best.assign(solution)
+        self.offer(solution)
+        return 0

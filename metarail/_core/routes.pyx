@@ -1,0 +1,455 @@
+"""The routes encoding: jobs in order on vehicles, with undo and cheapest insertion."""
+
+from libc.math cimport INFINITY, NAN
+from libcpp.algorithm cimport partial_sort
+from libcpp.utility cimport pair
+
+from metarail._core.encoding cimport Solution, require_override, returned_cost
+from metarail._core.operators cimport Move
+
+
+cdef enum:
+    NEIGHBOURS = 100
+    NEAR_JOBS = 20  # a job is tried in the routes of so many neighbours first
+    FEW_ROUTES = 8  # with no more than these, it is tried in all
+    WIDE = 8  # else in all only once in so many times that the near ones fail
+
+
+cdef class Routes(Workspace):
+    """Jobs 0 to size - 1 on routes. `fleet` says how many vehicles there are of each kind.
+
+    A job that fits nowhere is left out at the cost `penalty`. With `has_breaks`, a route may
+    hold -1 between two jobs, where its vehicle ends one trip and begins the next.
+    A Python subclass defines `route_cost` and `plan`, and may define `distance`.
+    """
+
+    def __init__(self, int size, fleet, double penalty, *, bint has_breaks=False):
+        super().__init__(size)
+        self.fleet = [min(count, size) for count in fleet]
+        self.has_breaks, self.most_routes = has_breaks, size
+        self.penalties.assign(size, penalty)
+        self.in_use.resize(self.fleet.size())
+        self.numbers = self.places = range(size + 1)
+        self.jobs.resize(size + 1)
+        self.saved_jobs.resize(size + 1)
+        self.vehicles.resize(size + 1)
+        self.saved_vehicles.resize(size + 1)
+        self.costs.resize(size + 1)
+        self.is_edited.resize(size + 1)
+        self.scanned_at.resize(size + 1)
+        self.route_of.assign(size, NO_ROUTE)
+        self.unplaced = self.saved_unplaced = range(size)
+        self.near.resize(size)
+        self.openings.assign(<size_t>size * self.fleet.size(), NAN)
+
+    def route_cost(self, int vehicle, jobs):
+        """The cost of a route on a kind of vehicle; infinite where it is infeasible."""
+        cdef vector[int] route = jobs
+        self.validate(self.solution_of([(vehicle, jobs)]))
+        return self.c_route_cost(vehicle, route.data(), route.size())
+
+    def distance(self, int job, int other):
+        """How unrelated two jobs are. Moves work on related ones."""
+        return 0
+
+    def solution_of(self, routes):
+        """The solution with these (vehicle, jobs) routes."""
+        return Solution([item for vehicle, jobs in routes for item in (-2 - vehicle, *jobs)])
+
+    def routes_of(self, Solution solution not None):
+        """A solution's routes as (vehicle, jobs). Jobs that are in none are left out."""
+        routes = []
+        for item in solution.items:
+            if item < BREAK:
+                routes.append((-2 - item, []))
+            elif not routes:
+                raise ValueError("a job comes before the first route")
+            else:
+                routes[len(routes) - 1][1].append(item)
+        return routes
+
+    def feasible_part(self, routes):
+        """Of any (vehicle, jobs) routes, what keeps every rule. It becomes the working solution."""
+        cdef int route
+        routes = [(vehicle, list(jobs)) for vehicle, jobs in routes]
+        try:
+            if len(routes) <= self.most_routes and self.restore(self.solution_of(routes)) < INFINITY:
+                return routes
+        except ValueError:
+            pass
+        self.restore(Solution())
+        for vehicle, jobs in routes:
+            route, rests = NO_ROUTE, False
+            for job in jobs if self.can_open(vehicle) else ():
+                rests |= job == BREAK and self.has_breaks
+                if 0 <= job < self.size and self.route_of[job] == NO_ROUTE:
+                    end = 0 if route == NO_ROUTE else self.jobs[route].size()
+                    if self.insert(job, Insertion(0, route, vehicle, end, BEFORE if rests else NEITHER)):
+                        route, rests = self.route_of[job], False
+        self.restore(self.snapshot())
+        return self.routes_of(self.snapshot())
+
+    def vehicles_of(self, size_t kind):
+        return self.fleet.at(kind)
+
+    def penalty(self, size_t job):
+        """The cost of leaving it out."""
+        return self.penalties.at(job)
+
+    def cheapest_opening(self, int job):
+        """The cost of the job on a route of its own, on the best kind of vehicle."""
+        if not 0 <= job < self.size:
+            raise IndexError(f"there is no job {job}")
+        costs = [self.c_opening(job, kind) for kind in range(self.fleet.size()) if self.fleet[kind]]
+        return min(costs, default=INFINITY)
+
+    def place(self, int job):
+        """Insert a job that is left out where it is cheapest, and say whether it fitted."""
+        others = [other for other in self.unplaced if other != job]
+        cdef Insertion best
+        if len(others) == <int>self.unplaced.size():
+            raise ValueError(f"job {job} is not left out")
+        best.cost = INFINITY
+        self.find_place(job, &best, 0, Random(0))
+        if not self.insert(job, best):
+            return False
+        self.unplaced = others
+        return True
+
+    def validate(self, solution):
+        routes = self.routes_of(solution)
+        placed = [job for _, jobs in routes for job in jobs if job != BREAK]
+        if len(set(placed)) < len(placed) or max(placed, default=-1) >= self.size:
+            raise ValueError(f"a job is repeated, or is not from 0 to {self.size - 1}")
+        left = list(self.fleet)
+        for vehicle, jobs in routes:
+            if vehicle >= len(left) or left[vehicle] == 0:
+                raise ValueError(f"there are too few vehicles of kind {vehicle}")
+            left[vehicle] -= 1
+            self.trial = jobs
+            is_tidy = jobs and tidy(self.trial.data(), len(jobs)) == len(jobs)
+            if not is_tidy or (BREAK in jobs and not self.has_breaks):
+                raise ValueError("a route is empty, or has a break where none may be")
+
+    cdef double c_route_cost(self, int vehicle, const int* jobs, int count) except -1 with gil:
+        require_override(self, Routes, "route_cost")
+        return returned_cost(self, self.route_cost(vehicle, [jobs[k] for k in range(count)]))
+
+    cdef int c_fits(self, int vehicle, const int* jobs, int count) except -1 nogil:
+        return self.c_route_cost(vehicle, jobs, count) < INFINITY
+
+    cdef double c_distance(self, int job, int other) except -1 with gil:
+        return returned_cost(self, self.distance(job, other))
+
+    cdef double c_refresh(self, int route) except -1 nogil:
+        return self.c_route_cost(self.vehicles[route], self.jobs[route].data(), self.jobs[route].size())
+
+    cdef void c_vacate(self, int route) noexcept nogil:
+        pass
+
+    cdef int c_scan(self, int job, int route, Insertion* best, double blink, Random random) except -1 nogil:
+        cdef int position, side, count
+        cdef double cost
+        for position in range(<int>self.jobs[route].size() + 1):
+            for side in range(AFTER + 1 if self.has_breaks else NEITHER + 1):
+                self.trial = self.jobs[route]
+                put(self.trial, job, position, <Side>side)
+                count = tidy(self.trial.data(), self.trial.size())
+                cost = self.c_route_cost(self.vehicles[route], self.trial.data(), count) - self.costs[route]
+                if cost < best.cost and random.uniform() >= blink:
+                    best[0] = Insertion(cost, route, self.vehicles[route], position, <Side>side)
+        return 0
+
+    cdef double c_opening(self, int job, int vehicle) except -1 nogil:
+        cdef size_t entry = job * self.fleet.size() + vehicle
+        if self.openings[entry] != self.openings[entry]:
+            self.openings[entry] = self.c_route_cost(vehicle, &job, 1)
+        return self.openings[entry]
+
+    cdef int c_settle(self) except -1 nogil:
+        return True
+
+    cdef double c_seed_key(self, int job, int vehicle, int last_job) except? -1 nogil:
+        return -self.c_opening(job, vehicle)
+
+    cdef void edit(self, int route) noexcept nogil:
+        if not self.is_edited[route]:
+            self.is_edited[route] = True
+            self.edited.push_back(route)
+            self.saved_jobs[route], self.saved_vehicles[route] = self.jobs[route], self.vehicles[route]
+        if self.places[route] < self.route_count:
+            self.in_use[self.vehicles[route]] -= 1
+            if self.costs[route] < INFINITY:
+                self.finite_cost -= self.costs[route]
+            else:
+                self.broken_routes -= 1
+
+    cdef int close(self, int route) except -1 nogil:
+        cdef int job, other
+        if self.has_breaks:
+            self.jobs[route].resize(tidy(self.jobs[route].data(), self.jobs[route].size()))
+        cdef bint used = not self.jobs[route].empty()
+        if used != (self.places[route] < self.route_count):
+            self.route_count += 1 if used else -1
+            other = self.numbers[self.route_count - used]
+            self.numbers[self.places[route]], self.numbers[self.places[other]] = other, route
+            self.places[route], self.places[other] = self.places[other], self.places[route]
+        self.costs[route] = 0
+        if used:
+            for job in self.jobs[route]:
+                if job != BREAK:
+                    self.route_of[job] = route
+            self.in_use[self.vehicles[route]] += 1
+            self.costs[route] = self.c_refresh(route)
+            if self.costs[route] < INFINITY:
+                self.finite_cost += self.costs[route]
+            else:
+                self.broken_routes += 1
+        else:
+            self.c_vacate(route)
+        return 0
+
+    cdef int replace(self, int route, int vehicle, const int* jobs, int count) except -1 nogil:
+        cdef int k
+        self.edit(route)
+        self.vehicles[route] = vehicle
+        self.jobs[route].resize(count)
+        for k in range(count):
+            self.jobs[route][k] = jobs[k]
+        return self.close(route)
+
+    cdef int clear(self) except -1 nogil:
+        """Take out every job, and leave none in `unplaced`."""
+        while self.route_count:
+            self.replace(self.numbers[0], 0, NULL, 0)
+        self.route_of.assign(self.size, NO_ROUTE)
+        self.unplaced.clear()
+        return 0
+
+    cdef int take_out(self, int route, int first, int end, vector[int]& removed) except -1 nogil:
+        """Move the jobs at these positions to `removed`; breaks stay. Call between edit and close."""
+        cdef int k, job, kept = first
+        for k in range(first, <int>self.jobs[route].size()):
+            job = self.jobs[route][k]
+            if k < end and job != BREAK:
+                removed.push_back(job)
+                self.route_of[job] = NO_ROUTE
+            else:
+                self.jobs[route][kept] = job
+                kept += 1
+        self.jobs[route].resize(kept)
+        return 0
+
+    cdef int mend(self, int route, int position, vector[int]& removed) except -1 nogil:
+        """Without the triangle inequality a removal can break a route: remove on until it holds."""
+        while self.costs[route] == INFINITY:
+            position = min(position, <int>self.jobs[route].size() - 1)
+            position -= self.jobs[route][position] == BREAK
+            self.edit(route)
+            self.take_out(route, position, position + 1, removed)
+            self.close(route)
+        return 0
+
+    cdef int remove(self, int job, vector[int]& removed) except -1 nogil:
+        """Take out one job, if it is placed."""
+        cdef int route = self.route_of[job]
+        if route == NO_ROUTE:
+            return 0
+        cdef int position = self.position_of(job)
+        self.edit(route)
+        self.take_out(route, position, position + 1, removed)
+        self.close(route)
+        return self.mend(route, position, removed)
+
+    cdef const vector[int]* neighbours(self, int job) except NULL nogil:
+        """The job itself, then its nearest others. Equals come in an order of their own for each job."""
+        cdef vector[pair[double, int]] others
+        cdef int k, count = min(<int>NEIGHBOURS, self.size - 1)
+        if self.near[job].empty():
+            for k in range(1, self.size):
+                others.push_back(pair[double, int](self.c_distance(job, (job + k) % self.size), k))
+            partial_sort(others.begin(), others.begin() + count, others.end())
+            self.near[job].push_back(job)
+            for k in range(count):
+                self.near[job].push_back((job + others[k].second) % self.size)
+        return &self.near[job]
+
+    cdef int find_place(self, int job, Insertion* best, double blink, Random random) except -1 nogil:
+        cdef const int* near
+        cdef int k, route
+        cdef double cost
+        cdef double ceiling = best.cost
+        best[0] = Insertion(ceiling, NO_ROUTE, -1, 0, NEITHER)
+        self.scans += 1
+        if self.route_count > FEW_ROUTES:
+            near = self.neighbours(job).data()
+            for k in range(1, min(<int>NEAR_JOBS, self.size)):
+                route = self.route_of[near[k]]
+                if route != NO_ROUTE and self.scanned_at[route] != self.scans:
+                    self.scanned_at[route] = self.scans
+                    self.c_scan(job, route, best, blink, random)
+        if self.route_count <= FEW_ROUTES or (
+            best.route == NO_ROUTE and (ceiling == INFINITY or random.below(WIDE) == 0)
+        ):
+            for k in range(self.route_count):
+                if self.scanned_at[self.numbers[k]] != self.scans:
+                    self.c_scan(job, self.numbers[k], best, blink, random)
+        for k in range(<int>self.fleet.size() if best.cost > self.least_opening else 0):
+            if self.can_open(k):
+                cost = self.c_opening(job, k)
+                if cost < best.cost and (best.vehicle < 0 or random.uniform() >= blink):
+                    best[0] = Insertion(cost, NO_ROUTE, k, 0, NEITHER)
+        if best.vehicle < 0:
+            best.cost = INFINITY
+        return 0
+
+    cdef int insert(self, int job, Insertion where) except -1 nogil:
+        """Whether the job is now placed; if not, nothing has changed."""
+        cdef int route = self.empty_route() if where.route == NO_ROUTE else where.route
+        if where.cost == INFINITY:
+            return False
+        self.edit(route)
+        self.vehicles[route] = where.vehicle
+        put(self.jobs[route], job, where.position, where.side)
+        self.close(route)
+        if self.costs[route] < INFINITY and self.c_settle():
+            return True
+        self.edit(route)
+        self.jobs[route].erase(self.jobs[route].begin() + self.position_of(job))
+        self.route_of[job] = NO_ROUTE
+        self.close(route)
+        self.c_settle()
+        return False
+
+    cdef int recreate(self, vector[int]& jobs, double blink, Random random, double limit) except -1 nogil:
+        """Insert each job in turn where it is cheapest. False once the cost has passed `limit`."""
+        cdef Insertion best
+        cdef int job
+        cdef double penalties = self.total() - self.finite_cost
+        for job in jobs:
+            best.cost = limit - self.finite_cost - penalties
+            if best.cost >= self.penalties[job]:
+                best.cost = INFINITY
+            self.find_place(job, &best, blink, random)
+            if self.finite_cost + penalties + min(best.cost, self.penalties[job]) > limit:
+                return False
+            if not self.insert(job, best):
+                self.unplaced.push_back(job)
+                penalties += self.penalties[job]
+        return True
+
+    cdef double total(self) noexcept nogil:
+        cdef double cost = INFINITY if self.broken_routes else max(self.finite_cost, 0.0)
+        cdef int job
+        for job in self.unplaced:
+            cost += self.penalties[job]
+        return cost
+
+    cdef double c_cost(self, Solution solution) except -1 nogil:
+        cdef const int* items = solution.c_items.data()
+        cdef int job, first = 0, end, count = solution.c_items.size()
+        cdef double cost = 0
+        self.taken.assign(self.size, False)
+        while first < count:
+            end = first + 1
+            while end < count and items[end] >= BREAK:
+                if items[end] != BREAK:
+                    self.taken[items[end]] = True
+                end += 1
+            cost += self.c_route_cost(-2 - items[first], items + first + 1, end - first - 1)
+            first = end
+        for job in range(self.size):
+            cost += 0 if self.taken[job] else self.penalties[job]
+        return cost
+
+    cdef double c_build(self, Random random) except -1 nogil:
+        cdef vector[pair[double, int]] keys
+        cdef vector[int] jobs
+        cdef int job
+        self.clear()
+        self.c_settle()
+        for job in range(self.size):
+            keys.push_back(pair[double, int](
+                random.uniform() if self.insertion_orders.empty() else self.insertion_orders[0][job], job
+            ))
+        partial_sort(keys.begin(), keys.end(), keys.end())
+        for job in range(self.size):
+            jobs.push_back(keys[job].second)
+        self.recreate(jobs, 0, random, INFINITY)
+        self.c_commit()
+        return self.total()
+
+    cdef double c_ruin_and_recreate(self, Random random, double limit) except -1 nogil:
+        if self.own_move is None:
+            make_own_move(self)
+        return (<Move>self.own_move).c_apply(random, limit)
+
+    cdef int c_commit(self) except -1 nogil:
+        cdef int k
+        for k in self.edited:
+            self.is_edited[k] = False
+        self.edited.clear()
+        self.saved_unplaced = self.unplaced
+        self.finite_cost = 0  # added up afresh, so that rounding errors do not gather
+        for k in range(self.route_count):
+            if self.costs[self.numbers[k]] < INFINITY:
+                self.finite_cost += self.costs[self.numbers[k]]
+        return 0
+
+    cdef int c_undo(self) except -1 nogil:
+        cdef int route, job
+        for route in self.edited:
+            self.edit(route)
+            self.jobs[route].swap(self.saved_jobs[route])
+            self.vehicles[route] = self.saved_vehicles[route]
+            self.close(route)
+        self.unplaced = self.saved_unplaced
+        for job in self.unplaced:
+            self.route_of[job] = NO_ROUTE
+        if not self.edited.empty():
+            self.c_settle()
+        return self.c_commit()
+
+    cdef int c_snapshot(self, Solution solution) except -1 nogil:
+        cdef int route, job, found = 0
+        solution.c_items.clear()
+        for route in range(self.size + 1):
+            if found == self.route_count:
+                break
+            if not self.jobs[route].empty():
+                found += 1
+                solution.c_items.push_back(-2 - self.vehicles[route])
+                for job in self.jobs[route]:
+                    solution.c_items.push_back(job)
+        solution.cost = self.total()
+        return 0
+
+    cdef double c_restore(self, Solution solution) except -1 nogil:
+        cdef const int* items = solution.c_items.data()
+        cdef int job, route = 0, first = 0, end, count = solution.c_items.size()
+        self.clear()
+        while first < count:
+            end = first + 1
+            while end < count and items[end] >= BREAK:
+                end += 1
+            self.replace(route, -2 - items[first], items + first + 1, end - first - 1)
+            first, route = end, route + 1
+        for job in range(self.size):
+            if self.route_of[job] == NO_ROUTE:
+                self.unplaced.push_back(job)
+        cdef bint holds = self.c_settle()
+        self.c_commit()
+        return self.total() if holds else INFINITY
+
+
+cdef inline void put(vector[int]& jobs, int job, int position, Side side) noexcept nogil:
+    jobs.insert(jobs.begin() + position, job)
+    if side != NEITHER:
+        jobs.insert(jobs.begin() + position + (side == AFTER), <int>BREAK)
+
+
+cdef int make_own_move(Routes routes) except -1 with gil:
+    from metarail._core.route_moves import StringRemoval  # it imports this module
+
+    routes.own_move = StringRemoval(routes)
+    return 0

@@ -1,0 +1,50 @@
+"""Solving a problem's parts one after another."""
+
+from math import inf
+
+import attrs
+
+from metarail._core.clock import Halt, now
+from metarail._core.random import derive_seed
+from metarail.algorithms.base import Algorithm
+from metarail.algorithms.ruin_recreate import RuinRecreate
+from metarail.recipes.components import ALGORITHM, part
+from metarail.running.stage import Outcome, Stage
+
+
+@attrs.frozen(kw_only=True)
+class InParts(Algorithm):
+    """The problem splits itself, and each part is solved alone, for the whole count of iterations."""
+
+    kind, needs = "in-parts", ("parts",)
+
+    search: Algorithm = part(ALGORITHM, RuinRecreate(), "What solves a part.")
+
+    def run(self, stage: Stage) -> Outcome:
+        parts, outcomes = stage.problem.parts(), []
+        for number, problem in enumerate(parts):
+            budget = stage.budget.portion(1 / (len(parts) - number), 1, now())
+            own = Stage(
+                problem,
+                attrs.evolve(budget, target=0).capped(self.search.iterations, self.search.stall),
+                derive_seed(stage.seed, number),
+                stage.threads,
+                None,
+                lambda iterations, _: stage.report(iterations, inf),
+                stage.announce_every,
+                Halt(stage.halt),
+            )
+            outcomes.append(self.search.run(own))
+        plans = [outcome.plan for outcome in outcomes if outcome.plan is not None]
+        plan = stage.problem.join(plans) if len(plans) == len(parts) else None
+        tallies = zip(*(outcome.counts for outcome in outcomes), strict=True)
+        return Outcome(
+            plan=plan,
+            iterations=max((outcome.iterations for outcome in outcomes), default=0),
+            evaluations=sum(outcome.evaluations for outcome in outcomes),
+            history=[] if plan is None else [(now(), stage.problem.check(plan).cost)],
+            counts=[(t[0][0], sum(c[1] for c in t), sum(c[2] for c in t)) for t in tallies],
+        )
+
+
+COMPONENTS = (InParts,)

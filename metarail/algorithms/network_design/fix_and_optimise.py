@@ -1,0 +1,122 @@
+"""Fix-and-optimise: an integer program decides whatever a warm walk from the best design changes."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from math import inf
+
+import attrs
+
+from metarail import mip
+from metarail._core import walk
+from metarail._core.clock import now
+from metarail._core.encoding import Solution
+from metarail._core.linear_flows import LinearFlows
+from metarail._core.random import Random, derive_seed
+from metarail.algorithms.base import WatchedAlgorithm, build_operators
+from metarail.algorithms.network_design.moves import CloseFacility, OpenFacility, RerouteDemands
+from metarail.algorithms.network_design.restricted import (
+    Design,
+    Effort,
+    Restricted,
+    flows_of,
+    paths_on,
+)
+from metarail.algorithms.operators import ByWeight
+from metarail.recipes.components import Component, parameter, part
+from metarail.running.stage import Outcome, Stage
+
+OPEN_STALL = 6  # rounds with no new best that end a run with no budget
+FIRST_STEPS, MOST_STEPS = 50, 5000  # between two samples
+
+
+@attrs.frozen(kw_only=True)
+class FixAndOptimise(WatchedAlgorithm):
+    """What a warm walk from the best design leaves alone is fixed, and HiGHS decides the rest.
+
+    The walk lengthens while the programs are solved in full, and shortens when they are not.
+    """
+
+    kind, needs = "fix-and-optimise", ("flows",)
+
+    moves: tuple[Component, ...] = part(
+        "move", (RerouteDemands(), CloseFacility(), OpenFacility()), "Of the walk."
+    )
+    temperature: float = parameter(0.2, "The walk's, in typical changes.", above=0, tune=(0.02, 1))
+    samples: int = parameter(8, "Designs taken from the walk.", low=1, high=1000, tune=(2, 20))
+    paths: int = parameter(6, "For each demand, besides its sampled ones.", low=1, tune=(2, 30))
+    nodes: int = parameter(200, "The most in a program's tree.", low=1)
+    seconds: float = parameter(2.0, "And its time, in a run with a time limit.", above=0)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.moves or any("flows" not in move.needs for move in self.moves):
+            raise ValueError("moves must hold one or more moves on flows")
+
+    def work(self, stage: Stage, outcome: Outcome) -> None:
+        budget, flows = stage.budget, flows_of(stage.problem)
+        best = stage.start and flows.encode(stage.start)
+        if not best:
+            flows.build(Random(stage.seed))
+            best = flows.snapshot()
+        outcome.history.append((now(), best.cost))
+        stall, idle = OPEN_STALL if budget.is_open else budget.stall, 0
+        with ExitStack() as stack, ThreadPoolExecutor(stage.threads) as pool:
+            workers = [
+                Worker(self, stage, number, stack.enter_context(mip.Solver(stage.seed, stage.halt)))
+                for number in range(stage.threads)
+            ]
+            while not (stage.halt.is_set() or best.cost <= budget.target or 0 < stall <= idle):
+                results = pool.map(Worker.improve, workers, [best] * len(workers))
+                found, idle = min(results, key=lambda solution: solution.cost), idle + 1
+                outcome.iterations += 1
+                outcome.evaluations += len(workers)
+                if found.cost < best.cost * (1 - 1e-9):
+                    best, idle = found, 0
+                    outcome.history.append((now(), best.cost))
+                if outcome.iterations == budget.iterations:
+                    break
+        outcome.counts = [("program", outcome.iterations, len(outcome.history) - 1)]
+        outcome.plan = flows.plan(best)
+
+
+class Worker:
+    def __init__(
+        self, settings: FixAndOptimise, stage: Stage, number: int, solver: mip.Solver
+    ) -> None:
+        self._settings, self._stage, self._solver = settings, stage, solver
+        self._seed = derive_seed(stage.seed, number)
+        self._size = float(number)  # the first worker begins with the flows alone
+
+    def improve(self, best: Solution) -> Solution:
+        settings, stage = self._settings, self._stage
+        view = LinearFlows(flows_of(stage.problem), stage.halt)
+        designs = [Design.of(view, best.copy()), *self._samples(view, best)]
+        start = min(designs, key=lambda design: design.cost)
+        if stage.halt.is_set():
+            return start.solution
+        kept = set.intersection(*(set(design.units) for design in designs))
+        allowed = set().union(*(design.units for design in designs))
+        steady = set.intersection(*(set(design.parts) for design in designs))
+        fixed = [] if view.flows.splittable else [part for part in start.parts if part in steady]
+        demands = sorted(set(range(view.flows.size)) - {part[0] for part in fixed})
+        paths = paths_on(view, demands, allowed, kept, settings.paths, designs)
+        program = Restricted(view, paths, fixed, kept, may_fall_short=not start.complete)
+        effort = Effort(settings.nodes, settings.seconds)
+        found, complete = program.solve(self._solver, stage, effort, start)
+        self._size = min(self._size * 2 + 1, 1e4) if complete else self._size / 3
+        return found.solution if found and found.cost < start.cost else start.solution
+
+    def _samples(self, view: LinearFlows, best: Solution) -> list[Design]:
+        settings, flows = self._settings, view.flows
+        steps = min(round(FIRST_STEPS * self._size), MOST_STEPS)
+        heat = settings.temperature * max(1, FIRST_STEPS * self._size / MOST_STEPS) ** 0.5
+        self._seed = derive_seed(self._seed, 0)
+        moves = build_operators(settings.moves, flows, self._stage)
+        choice, accept = ByWeight().build(settings.moves), walk.Annealing(heat, heat)
+        search = walk.Walk(flows, moves, choice, accept, 1, self._seed, self._stage.halt)
+        search.pace(steps * settings.samples + 1, 0, inf)
+        search.receive(best)
+        solutions = []
+        for sample in range(1, settings.samples + 1 if steps else 0):
+            search.advance(sample * steps)
+            solutions.append(flows.snapshot())
+        return [Design.of(view, solution) for solution in [*solutions, search.best.copy()]]

@@ -1,0 +1,32 @@
+"""What plugins' charts share."""
+
+from metarail.charts.figures import (
+    PALETTE,
+    bar_width,
+    clock,
+    clock_axis,
+    label,
+    limit_bars,
+    map_figure,
+    new_figure,
+    rows_figure,
+)
+from metarail.charts.layout import graph_layout
+from metarail.charts.maps import network_map
+from metarail.charts.series import Series, count_over_time
+
+__all__ = [
+    "PALETTE",
+    "Series",
+    "bar_width",
+    "clock",
+    "clock_axis",
+    "count_over_time",
+    "graph_layout",
+    "label",
+    "limit_bars",
+    "map_figure",
+    "network_map",
+    "new_figure",
+    "rows_figure",
+]

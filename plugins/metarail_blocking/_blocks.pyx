@@ -1,0 +1,188 @@
+"""Blocking as a fixed-charge flow: a step of a path is a block."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport partial_sort, reverse
+from libcpp.utility cimport pair
+
+from metarail._core.distances cimport Graph, Way
+from metarail._core.encoding cimport Solution
+from metarail._core.flows cimport MARGINAL, Part, Request, Use
+from metarail._core.labels cimport NO_LABEL, Label, Waiting, add, defer, finish, is_promising, restart, take
+from metarail._core.random cimport Random
+
+
+cdef double TIME_SLACK = 2e-6
+cdef int MOST_ADMIRERS = 200
+
+
+@cython.final
+cdef class Map:
+    """An instance as flat arrays, which all threads read."""
+
+    def __init__(self, network):
+        cdef Arc arc
+        cdef vector[Way] costs, times
+        instance, self.network = network.instance, network
+        for number, (tail, head, train, cost, minutes) in enumerate(network.arcs):
+            self.arcs.push_back(Arc(tail, head, train, number, cost, minutes, instance.trains[train].cost))
+        self.leaving.resize(len(instance.yards))
+        self.of_train.resize(len(instance.trains))
+        self.cheapest_train.assign(len(instance.yards), INFINITY)
+        for number in network.usable:
+            arc = self.arcs[number]
+            self.leaving[arc.tail].push_back(arc)
+            self.of_train[arc.train].push_back(arc)
+            self.cheapest_train[arc.tail] = min(self.cheapest_train[arc.tail], arc.train_cost)
+        usable, rows = [network.arcs[number] for number in network.usable], {}
+        cdef Graph by_cost = Graph(len(instance.yards), [(a.head, a.tail, a.cost, 0) for a in usable])
+        cdef Graph by_time = Graph(len(instance.yards), [(a.head, a.tail, a.minutes, a.minutes) for a in usable])
+        for demand in instance.demands:
+            destination = network.yard_of[demand.destination]
+            if destination not in rows:
+                rows[destination] = self.bounds.size()
+                by_cost.ways_from(destination, costs)
+                by_time.ways_from(destination, times)
+                for yard in range(costs.size()):
+                    self.bounds.push_back(Bound(costs[yard].length, times[yard].minutes))
+            allowed = 1e300 if demand.max_minutes is None else demand.max_minutes + TIME_SLACK
+            self.trips.push_back(Trip(network.yard_of[demand.origin], destination, allowed, rows[destination]))
+
+    def least_minutes(self, size_t demand, size_t yard):
+        """From a yard to the demand's destination."""
+        return self.bounds.at(self.trips.at(demand).row + yard).minutes
+
+
+@cython.final
+cdef class Blocks(Flows):
+    def __init__(self, Map map not None):
+        network, instance = map.network, map.network.instance
+        cars = [demand.cars for demand in instance.demands]
+        runs = [min(t.max_runs, 1 + max(cars, default=0) // max(t.capacity, 1)) for t in instance.trains]
+        dearest_run = max([train.cost * count for train, count in zip(instance.trains, runs)], default=0)
+        dearest_ride = max([arc.cost for arc in network.arcs], default=0) * max(cars, default=0)
+        super().__init__(cars, network.limits, instance.settings.splittable, 20 * (1 + dearest_run + dearest_ride))
+        self.map = map
+        self.listed.resize(len(instance.yards))
+        self.labels.visits.resize(len(instance.yards))
+        for number, train in enumerate(instance.trains):
+            self.add_facility(0, 1, 1)
+            self.define(number, train.cost, train.max_runs, train.capacity)
+            self.uses[number] = Use(network.yard_of[train.origin], network.blocks[number])
+
+    def plan(self, Solution solution not None):
+        return self.map.network.plan(self.parts_in(solution))
+
+    def encode(self, plan):
+        return self.feasible_part(self.map.network.parts(plan))
+
+    cdef double c_search(self, const Request* request, vector[int]& steps) except -1 nogil:
+        cdef Trip trip = self.map.trips[request.demand]
+        cdef const Bound* bounds = &self.map.bounds[trip.row]
+        cdef int found = NO_LABEL, yard
+        cdef Waiting taken
+        restart(&self.labels, request.ceiling)
+        add(&self.labels, Label(0, 0, trip.origin, NO_LABEL, 0, 0, 0), request.amount * bounds[trip.origin].cost)
+        while take(&self.labels, &taken):
+            yard = self.labels.all[taken.label].state
+            found = max(found, expand(self, request, &trip, taken))
+            if not (taken.deferred or request.listed_only or self.all_listed):
+                if request.mode != MARGINAL or self.spare[yard] > 0:
+                    defer(&self.labels, taken.label, taken.key + request.discount * self.map.cheapest_train[yard])
+        if found == NO_LABEL:
+            return INFINITY
+        steps.clear()
+        while self.labels.all[found].parent != NO_LABEL:
+            steps.push_back(self.labels.all[found].step)
+            found = self.labels.all[found].parent
+        reverse(steps.begin(), steps.end())
+        return self.labels.ceiling
+
+    cdef int c_trace(self, Part* part) except -1 nogil:
+        cdef Trip trip = self.map.trips[part.demand]
+        cdef int step, yard = trip.origin
+        cdef const Arc* arc
+        part.resources.clear()
+        part.unit_cost = 0
+        for step in part.steps:
+            if not 0 <= step < <int>self.map.arcs.size() or self.map.arcs[step].tail != yard:
+                return False
+            arc = &self.map.arcs[step]
+            part.resources.push_back(arc.train)
+            part.unit_cost, trip.minutes, yard = part.unit_cost + arc.cost, trip.minutes - arc.minutes, arc.head
+        return yard == trip.destination and trip.minutes >= -TIME_SLACK
+
+    cdef void c_list(self, int facility, bint listed) noexcept nogil:
+        cdef vector[Arc]* arcs = &self.listed[self.uses[facility].limit]
+        cdef size_t k, kept = 0
+        if listed:
+            for k in range(self.map.of_train[facility].size()):
+                arcs.push_back(self.map.of_train[facility][k])
+            return
+        for k in range(arcs.size()):
+            arcs[0][kept] = arcs[0][k]
+            kept += arcs[0][k].train != facility
+        arcs.resize(kept)
+
+    cdef void c_admirers(self, int facility, vector[int]& demands, Random random) noexcept nogil:
+        """Those for which a way over it and the running trains costs little more than their own."""
+        cdef double margin = self.facilities[facility].cost / self.resources[facility].capacity, now, gain
+        cdef vector[pair[double, int]] ranked
+        cdef const Trip* trip
+        cdef int demand
+        spread(self, facility)
+        for demand in range(self.size):
+            trip = &self.map.trips[demand]
+            now = 1e100 if self.parts_of[demand].empty() else self.parts[self.parts_of[demand].back()].unit_cost
+            gain = now + margin - self.inward[trip.origin] - self.onward[trip.destination]
+            if gain > 0:
+                ranked.push_back(pair[double, int](-gain * (1 + random.uniform()), demand))
+        cdef int count = min(<int>ranked.size(), MOST_ADMIRERS)
+        partial_sort(ranked.begin(), ranked.begin() + count, ranked.end())
+        for demand in range(count):
+            demands.push_back(ranked[demand].second)
+
+
+cdef inline int expand(Blocks self, const Request* request, const Trip* trip, Waiting taken) noexcept nogil:
+    """Returns the label of a new cheapest way to the destination, if it finds one."""
+    cdef Label label = self.labels.all[taken.label]
+    cdef const vector[Arc]* arcs = &self.map.leaving[label.state] if taken.deferred else &self.listed[label.state]
+    cdef const Bound* bounds = &self.map.bounds[trip.row]
+    cdef const Arc* arc
+    cdef double cost, rest, time, opening = request.discount * taken.deferred
+    cdef int found = NO_LABEL
+    cdef size_t k
+    for k in range(arcs.size()):
+        arc = &arcs[0][k]
+        cost, time = label.cost + request.amount * arc.cost, label.time + arc.minutes
+        rest = request.amount * bounds[arc.head].cost
+        if not max(cost + rest + opening * arc.train_cost - self.labels.ceiling,
+                   time + bounds[arc.head].minutes - trip.minutes) < 0:
+            continue
+        if taken.deferred and self.facilities[arc.train].listed:
+            continue
+        cost += self.charge(arc.train, request)
+        time = 0 if trip.minutes == 1e300 else time  # with no limit, time sets no label apart
+        if arc.head == trip.destination:
+            if cost < self.labels.ceiling:
+                found = finish(&self.labels, Label(cost, time, arc.head, taken.label, arc.number, 0, 0))
+        elif is_promising(&self.labels, arc.head, cost, time, cost + rest):
+            add(&self.labels, Label(cost, time, arc.head, taken.label, arc.number, 0, 0), cost + rest)
+    return found
+
+
+cdef void spread(Blocks self, int train) noexcept nogil:
+    """Over the running trains: the cost for a car from each yard to this train, and on it to each."""
+    cdef const Arc* arc
+    cdef size_t k, yard
+    self.inward.assign(self.listed.size(), INFINITY)
+    self.onward.assign(self.listed.size(), INFINITY)
+    for k in range(self.map.of_train[train].size()):
+        arc = &self.map.of_train[train][k]
+        self.inward[arc.tail], self.onward[arc.head] = 0, arc.cost
+    for _ in range(3):  # longer ways are seldom of interest
+        for yard in range(self.listed.size()):
+            for k in range(self.listed[yard].size()):
+                arc = &self.listed[yard][k]
+                self.inward[yard] = min(self.inward[yard], arc.cost + self.inward[arc.head])
+                self.onward[arc.head] = min(self.onward[arc.head], self.onward[yard] + arc.cost)

@@ -1,0 +1,34 @@
+"""What can be wrong with an instance whose cells are each fine."""
+
+from collections.abc import Iterator
+
+from metarail import Fault
+from metarail_locomotives.model import Instance
+
+PAST_MIDNIGHT = "; past midnight, write 25:30 for 1:30"
+
+
+def find_faults(instance: Instance) -> Iterator[Fault]:
+    yield from _coordinate_faults(instance)
+    for row, depot in enumerate(instance.depots):
+        if depot.opens is not None and depot.closes is not None and depot.closes < depot.opens:
+            yield Fault("depots", row, "closes", f"it is before opens{PAST_MIDNIGHT}")
+    for row, train in enumerate(instance.trains):
+        last = train.last_departure
+        if last < train.earliest:
+            yield Fault("trains", row, "latest", f"it is before earliest{PAST_MIDNIGHT}")
+        elif train.desired is not None and not train.earliest <= train.desired <= last:
+            yield Fault("trains", row, "desired", "it must lie from earliest to latest")
+
+
+def _coordinate_faults(instance: Instance) -> Iterator[Fault]:
+    on_globe = any(station.lat is not None for station in instance.stations)
+    needed = () if instance.links else ("lat", "lon") if on_globe else ("x", "y")
+    for row, station in enumerate(instance.stations):
+        for pair in (("x", "y"), ("lat", "lon")):
+            missing = [name for name in pair if getattr(station, name) is None]
+            if len(missing) == 1:
+                yield Fault("stations", row, missing[0], f"{' and '.join(pair)} go together")
+            elif missing and pair == needed:
+                cause = "without links, all stations need x and y, or all need lat and lon"
+                yield Fault("stations", row, missing[0], cause)

@@ -1,0 +1,128 @@
+"""The tables of a locomotives instance and of its plans."""
+
+import attrs
+
+from metarail import Plan, Time, column
+
+# Within these, a double still tells times apart a hundred times finer than the checker does.
+LATEST = 1e7
+FARTHEST = 1e7
+DEAREST = 1e9
+
+
+@attrs.frozen
+class Settings:
+    kmh: float = column("The speed of a light run.", default=55, low=1e-3, high=1e6)
+    detour: float = column(
+        "Without links, a light run is this times the straight line.", default=1, above=0, high=100
+    )
+    truncate_km: int | None = column(
+        "Without links, the decimals that a light run's length is cut to.",
+        default=None,
+        low=0,
+        high=9,
+    )
+    turnaround: float = column("Minutes after each train.", default=0, low=0, high=LATEST)
+    max_duty: float = column("The most minutes of a duty.", default=1080, low=0, high=LATEST)
+    rest: float | None = column(
+        "The least minutes between a locomotive's duties; empty for one duty each.",
+        default=None,
+        low=0,
+        high=LATEST,
+    )
+    tank: float | None = column("The fuel for a duty; empty for any.", default=None, low=0)
+    locomotive_cost: float = column("For each one used.", default=1000, low=0, high=DEAREST)
+    duty_cost: float = column("For each duty.", default=0, low=0, high=DEAREST)
+    km_cost: float = column("For each km, light or hauling.", default=1, low=0, high=DEAREST)
+    running_cost: float = column("For each minute running.", default=0, low=0, high=DEAREST)
+    waiting_cost: float = column("For each minute waiting.", default=0, low=0, high=DEAREST)
+    dissatisfaction_cost: float = column(
+        "For a train of priority 1 with no satisfaction at all.", default=100, low=0, high=DEAREST
+    )
+
+
+@attrs.frozen
+class Station:
+    id: str = column("Its name.", key=True)
+    x: float | None = column("East, in km.", default=None, low=-FARTHEST, high=FARTHEST)
+    y: float | None = column("North, in km.", default=None, low=-FARTHEST, high=FARTHEST)
+    lat: float | None = column("Latitude, in place of y.", default=None, low=-90, high=90)
+    lon: float | None = column("Longitude, in place of x.", default=None, low=-180, high=180)
+
+
+@attrs.frozen
+class Link:
+    start: str = column("A station.", name="from", refers_to="stations")
+    end: str = column("Another. A link runs both ways.", name="to", refers_to="stations")
+    km: float = column("Its length.", low=0, high=FARTHEST)
+    minutes: float | None = column(
+        "A light run over it; empty for km at kmh.", default=None, low=0, high=LATEST
+    )
+
+
+@attrs.frozen
+class Depot:
+    id: str = column("Its name.", key=True)
+    station: str = column("Where it is.", refers_to="stations")
+    locomotives: int | None = column("How many it has; empty for any.", default=None, low=0)
+    opens: Time | None = column("No duty begins sooner.", default=None, low=-LATEST, high=LATEST)
+    closes: Time | None = column("No duty ends later.", default=None, low=-LATEST, high=LATEST)
+
+
+@attrs.frozen
+class Train:
+    id: str = column("Its name.", key=True)
+    origin: str = column("Where it starts.", refers_to="stations")
+    destination: str = column("Where it ends.", refers_to="stations")
+    earliest: Time = column("Its earliest departure.", low=-LATEST, high=LATEST)
+    desired: Time | None = column(
+        "Its best departure; empty where any will do.", default=None, low=-LATEST, high=LATEST
+    )
+    latest: Time | None = column(
+        "Its latest departure; empty for the earliest.", default=None, low=-LATEST, high=LATEST
+    )
+    minutes: float | None = column(
+        "Its run; empty for a light run's.", default=None, low=0, high=LATEST
+    )
+    km: float | None = column(
+        "Its length of way; empty for a light run's.", default=None, low=0, high=FARTHEST
+    )
+    priority: float = column("The weight of its dissatisfaction.", default=1, low=0, high=1e6)
+    min_satisfaction: float = column("The least that it accepts.", default=0, low=0, high=1)
+    fuel: float = column("What it takes from the tank.", default=0, low=0, high=DEAREST)
+
+    @property
+    def last_departure(self) -> float:
+        return self.earliest if self.latest is None else self.latest
+
+    @property
+    def accepted_window(self) -> tuple[float, float]:
+        """The departures that reach min_satisfaction: the α-cut."""
+        first, last, cut = self.earliest, self.last_departure, self.min_satisfaction
+        if self.desired is None:
+            return first, last
+        kept = 1 - cut
+        return cut * self.desired + kept * first, cut * self.desired + kept * last
+
+
+@attrs.frozen(kw_only=True)
+class Instance:
+    settings: Settings = Settings()
+    stations: tuple[Station, ...]
+    links: tuple[Link, ...] = ()
+    depots: tuple[Depot, ...]
+    trains: tuple[Train, ...]
+
+
+@attrs.frozen
+class Haul:
+    locomotive: str = column("Its name, unique across depots.")
+    depot: str = column("Its home.")
+    duty: int = column("The duty's number within the locomotive.")
+    train: str = column("The train. Those that depart together are hauled in the order listed.")
+    departure: Time = column("When the train departs.")
+
+
+@attrs.frozen
+class DutyPlan(Plan):
+    duties: tuple[Haul, ...]

@@ -1,0 +1,109 @@
+"""The locomotives problem, and the encodings that it offers."""
+
+from collections import Counter
+from collections.abc import Iterable, MutableMapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from metarail import Fault, GiantTour, IntegerProgram, Permutation, Problem, Routes, Verdict
+from metarail_locomotives import gtfs, vrp
+from metarail_locomotives._railway import Railway
+from metarail_locomotives._rosters import Rosters
+from metarail_locomotives.check import check
+from metarail_locomotives.clusters import by_depot
+from metarail_locomotives.duties import duties_of
+from metarail_locomotives.exact import DutyProgram
+from metarail_locomotives.faults import find_faults
+from metarail_locomotives.generate import LocomotivesGenerator
+from metarail_locomotives.model import DutyPlan, Instance
+from metarail_locomotives.network import Network
+from metarail_locomotives.runs import Runs
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class Locomotives(Problem[Instance, DutyPlan]):
+    """Assign locomotives from several depots to timetabled trains."""
+
+    name = "locomotives"
+    instance_type = Instance
+    plan_type = DutyPlan
+    generator = LocomotivesGenerator
+    example = Path(__file__).parent / "example"
+
+    @cached_property
+    def runs(self) -> Runs:
+        return Runs(self.instance)
+
+    @cached_property
+    def railway(self) -> Railway:
+        return Railway(Network(self.instance, self.runs))
+
+    def faults(self) -> Iterable[Fault]:
+        return find_faults(self.instance)
+
+    def check(self, plan: DutyPlan) -> Verdict:
+        return check(self.instance, self.runs, plan)
+
+    def facts(self, plan: DutyPlan) -> dict[str, str]:
+        fleet = duties_of(self.instance, self.runs, plan)
+        duties = [duty for own in fleet.values() for duty in own]
+        legs = [leg for duty in duties for leg in duty.legs]
+        homes = Counter(own[0].depot.id for own in fleet.values())
+        light = sum(run.km for duty in duties for run in duty.light_runs)
+        facts = {
+            "Trains": f"{len(legs):,} of {len(self.instance.trains):,}, in {len(duties):,} duties",
+            "Locomotives": f"{len(fleet):,}"
+            + "".join(
+                f"{',' if k else ':'} {n} from {d}" for k, (d, n) in enumerate(homes.items())
+            ),
+            "Distance": f"{sum(leg.haul.km for leg in legs):,.0f} km hauling, {light:,.0f} km light",
+        }
+        if grades := [leg.satisfaction for leg in legs if leg.train.desired is not None]:
+            mean = sum(grades) / len(grades)
+            facts["Satisfaction"] = f"{mean:.0%} on average, and {min(grades):.0%} at the least"
+        return facts
+
+    def charts(self, plan: DutyPlan) -> list["Figure"]:
+        from metarail_locomotives.charts import draw
+
+        return draw(self.instance, self.runs, plan)
+
+    def workspace(self) -> Routes:
+        return Rosters(self.railway)
+
+    def permutation(self) -> Permutation:
+        return self.giant_tour(self.workspace())
+
+    def giant_tour(self, routes: Routes) -> Permutation:
+        return GiantTour(routes, [train.earliest for train in self.instance.trains])
+
+    def integer_program(self) -> IntegerProgram:
+        return DutyProgram(self.railway)
+
+    def parts(self) -> Sequence["Locomotives"]:
+        return [Locomotives(instance) for instance in by_depot(self.railway)]
+
+    def join(self, plans: Sequence[DutyPlan]) -> DutyPlan:
+        """Trains that their own depot could not take are offered to the others."""
+        plan = DutyPlan(tuple(row for plan in plans for row in plan.duties))
+        if len(plan.duties) == len(self.instance.trains):
+            return plan
+        rosters = Rosters(self.railway)
+        solution = rosters.solution_of(rosters.feasible_part(self.railway.network.routes(plan)))
+        rosters.restore(solution)
+        for train in sorted(set(range(rosters.size)) - set(solution.items)):
+            rosters.place(train)
+        completed: DutyPlan = rosters.plan(rosters.snapshot())
+        return completed
+
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        return gtfs.is_feed(path) or vrp.reader_of(path) is not None
+
+    @classmethod
+    def read(cls, path: Path, options: MutableMapping[str, object], notes: list[str]) -> Instance:
+        reader = vrp.reader_of(path)
+        return reader(path) if reader else gtfs.read_feed(path, options, notes)

@@ -1,0 +1,67 @@
+"""The work of each engine over time and on the yard's map, and a list for each driver."""
+
+from collections import defaultdict
+from statistics import fmean
+
+from plotly.graph_objects import Figure
+
+from metarail import charts
+from metarail.charts import PALETTE, Series, clock
+from metarail_switching.model import Instance
+from metarail_switching.work import Layout, Task
+
+Work = dict[str, list[Task]]
+
+
+def draw(instance: Instance, layout: Layout, work: Work) -> list[Figure]:
+    return [_gantt(instance, work), _map(instance, layout, work)] if work else []
+
+
+def _gantt(instance: Instance, work: Work) -> Figure:
+    figure = charts.rows_figure("The work of each engine", list(work))
+    settings, width = instance.settings, charts.bar_width(len(work))
+    waiting = Series("waiting", line={"color": "#d5d9de", "width": 0.5 * width})
+    light = Series("running light", line={"color": PALETTE[4], "width": 0.5 * width})
+    loaded = Series("loaded", line={"color": PALETTE[0], "width": width})
+    coupling = Series("coupling, uncoupling", line={"color": PALETTE[5], "width": width})
+    names = Series("", mode="text", showlegend=False, textfont={"color": "white", "size": 9})
+    for row, tasks in enumerate(work.values()):
+        for task in tasks:
+            order, move, there = task.order, task.move, task.free_at + task.light.minutes
+            run = f"light from {task.light.start} to {order.origin}, {task.light.metres:,.0f} m"
+            light.add_bar(task.free_at, there, row, run)
+            waiting.add_bar(there, move.pickup, row, f"waiting for {order.id}")
+            text = f"{order.id}, {order.tonnes:g} t\n{order.origin} {clock(move.pickup)}"
+            text += f" to {order.destination} {clock(move.delivery)}"
+            coupled = move.pickup + settings.coupling
+            coupling.add_bar(move.pickup, coupled, row, text)
+            loaded.add_bar(coupled, move.delivery, row, text)
+            coupling.add_bar(move.delivery, move.delivery + settings.uncoupling, row, text)
+            needed = (settings.end - settings.start) * (len(order.id) + 0.5) / 180
+            if move.delivery - coupled > needed and width > 10:
+                names.add([((coupled + move.delivery) / 2, row)], order.id)
+    for series in (waiting, light, loaded, coupling, names):
+        series.draw(figure)
+    figure.update_xaxes(charts.clock_axis(settings.start, settings.end + settings.uncoupling))
+    return figure
+
+
+def _map(instance: Instance, layout: Layout, work: Work) -> Figure:
+    length = {track.id: track.length_m for track in instance.tracks}
+    links = [(link.start, link.end) for link in instance.links]
+    edges = [(a, b, (length[a] + length[b]) ** 0.5) for a, b in links]
+    places = charts.graph_layout(list(length), edges)
+    courses = {
+        engine: [layout.tracks_along(run) for task in tasks for run in (task.light, task.loaded)]
+        for engine, tasks in work.items()
+    }
+    starts = {engine: tasks[0].engine.track for engine, tasks in work.items()}
+    zones = defaultdict(list)
+    for track in instance.tracks:
+        zones[track.zone].append(places[track.id])
+    used = {end for order in instance.orders for end in (order.origin, order.destination)}
+    names = {name: places[name] for name in length if name in used}
+    if zones.keys() - {None}:
+        names = {z: (fmean(x for x, _ in p), fmean(y for _, y in p)) for z, p in zones.items() if z}
+    title = "The yard, drawn from its links"
+    return charts.network_map(title, places, links, courses, ("engine's start", starts), names)
