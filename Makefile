@@ -17,12 +17,12 @@ demo: setup
 	$(BIN)/metarail solve demo/line.xlsx --out demo/plan.xlsx --report demo/plan.html
 
 test: setup
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 
 lint: .venv/extra-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/cython-lint $(CYTHON)
+	$(BIN)/cython-lint $(CYTHON) examples/*/*/*.pyx
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
@@ -39,7 +39,7 @@ clean:
 .venv/installed: pyproject.toml setup.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --upgrade pip setuptools Cython
-	$(BIN)/pip install -q --no-build-isolation -e '.[test]'
+	$(BIN)/pip install -q --no-build-isolation -e '.[dev]'
 	rm -f .venv/built-*
 	touch $@ $(BUILT)
 

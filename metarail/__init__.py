@@ -1,6 +1,6 @@
 """A metaheuristic engine with a compiled core, and plugins for railway planning.
 
-What this module exports, `metarail.charts` and the .pxd files are the public API.
+What this module exports, `metarail.charts`, `metarail.testing` and the .pxd files are the public API.
 """
 
 from metarail._core.constructor import Constructor
@@ -13,7 +13,9 @@ from metarail._core.pheromone import PheromoneModel
 from metarail._core.random import Random
 from metarail._core.routes import Routes
 from metarail._core.workspace import Workspace
-from metarail.errors import InputError, PluginError
+from metarail.errors import InputError, PluginError, suggest
+from metarail.experiments.comparing import bench
+from metarail.experiments.tuning import tune
 from metarail.files import check, load, load_plan, save, save_plan
 from metarail.flow_program import FlowProgram
 from metarail.hookspecs import hookimpl
@@ -31,6 +33,7 @@ from metarail.running.solving import solve
 from metarail.running.trading import trade_off
 from metarail.samples import example, generate
 from metarail.tables.clock import clock_time
+from metarail.tables.json_form import read_json
 from metarail.tables.keyword_file import KeywordFile, NumberFile
 from metarail.tables.schema import Time, column
 from metarail.tables.text import read_text
@@ -72,6 +75,7 @@ __all__ = [
     "Violation",
     "WeightedComponent",
     "Workspace",
+    "bench",
     "check",
     "clock_time",
     "column",
@@ -83,10 +87,13 @@ __all__ = [
     "parameter",
     "part",
     "random_map",
+    "read_json",
     "read_text",
     "save",
     "save_plan",
     "solve",
+    "suggest",
     "trade_off",
+    "tune",
     "write_report",
 ]

@@ -1,7 +1,11 @@
 """The errors that metarail raises on purpose."""
 
-from collections.abc import Iterable
+import importlib
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 MOST_NAMES_LISTED = 25
 
@@ -21,6 +25,24 @@ class PluginError(RuntimeError):
     """A plugin broke the contract of an interface."""
 
 
+@contextmanager
+def naming_plugins(problem: str) -> Iterator[None]:
+    """An exception from a plugin's code keeps its type, and gains a note on whose it is."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        methods = (
+            f"{type(owner).__qualname__}.{frame.f_code.co_name}"
+            for frame, _ in traceback.walk_tb(error.__traceback__)
+            if (owner := frame.f_locals.get("self")) is not None
+            and not type(owner).__module__.startswith(("metarail.", "concurrent.", "threading"))
+        )
+        error.add_note(f"Raised in {next(methods, 'a run')}, for the problem '{problem}'.")
+        raise
+
+
 def suggest(wrong: str, allowed: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest one, and what is allowed."""
     names = list(dict.fromkeys(allowed))
@@ -31,3 +53,12 @@ def suggest(wrong: str, allowed: Iterable[str]) -> str:
     guess = f"Did you mean '{folded[near[0]]}'? " if near else ""
     listed = f"Allowed: {', '.join(names)}." if len(names) <= MOST_NAMES_LISTED else ""
     return (guess + listed).strip()
+
+
+def require_extra(module: str, extra: str) -> Any:
+    """A module that only one of the optional extras brings."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        cure = f"pip install {module}, or install metarail with its extra [{extra}]"
+        raise InputError(f"this needs the package {module}: {cure}") from None

@@ -1,23 +1,33 @@
 """Loading and saving instances and plans."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from metarail.errors import InputError
-from metarail.plans import Plan, Verdict, Violation
+from metarail.plans import LEFT_OUT, Plan, Verdict, Violation
 from metarail.problem import AnyProblem, PlanT, Problem
 from metarail.registry import Registry, installed
 from metarail.tables.contents import SUMMARY, Contents
 from metarail.tables.forms import read_document, require_form, write_document
+from metarail.tables.heading import heading_of, stated_cost
 from metarail.tables.json_form import as_data, document_from
 from metarail.tables.output import require_writable, write_atomically
 from metarail.tables.raw import Document
-from metarail.tables.reading import Reading, heading_of, refuse, stated_cost
+from metarail.tables.reading import Reading, refuse
 from metarail.tables.schema import SETTINGS, tables_of
+from metarail.wording import plan_lines, verdict_line
 
 PathLike = str | os.PathLike[str]
+RUN_KEYS = (
+    *("run", "recipe", "seed", "threads", "time_limit", "iterations", "stall", "target"),
+    *("set", "with", "start", "freeze_until", "cluster"),
+)
 
 
 class PlanGivenError(InputError):
@@ -26,6 +36,19 @@ class PlanGivenError(InputError):
         self.document, self.kind = document, kind
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes a million objects and no cycles, so the collector would only waste time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def load(
     path: PathLike,
     problem: str | type[AnyProblem] | None = None,
@@ -35,7 +58,7 @@ def load(
 ) -> AnyProblem:
     """Read and validate an instance. `settings` change its settings and the reader's options."""
     source, options, registry = Path(path), dict(settings or {}), registry or installed()
-    wanted = registry.problem(problem) if isinstance(problem, str) else problem
+    wanted = None if problem is None else registry.problem(problem)
     candidates = [wanted] if wanted else list(registry.problems.values())
     reader = next((c for c in candidates if source.exists() and c.recognises(source)), None)
     notes: list[str] = []
@@ -91,6 +114,28 @@ def _document_of(problem: str, instance: object, source: str) -> Document:
     return document_from(as_data(Contents.of(problem, instance)), source)
 
 
+def instance_data(problem: AnyProblem) -> dict[str, object]:
+    """As plain data, to hash or to send."""
+    return as_data(Contents.of(problem.name, problem.instance))
+
+
+def problem_from(
+    data: object, kind: type[AnyProblem], source: str, settings: Mapping[str, object] | None = None
+) -> AnyProblem:
+    problem = _validated(kind, document_from(data, source), settings or {})
+    problem.source = Path(source)
+    return problem
+
+
+def plan_data(problem: AnyProblem, plan: Plan) -> dict[str, object]:
+    return as_data(Contents.of(problem.name, plan))
+
+
+def plan_from(problem: Problem[Any, PlanT], data: object) -> PlanT:
+    plan: PlanT = Reading(document_from(data, "a saved plan"), problem.plan_type).read()
+    return plan
+
+
 def _validated(
     kind: type[AnyProblem], document: Document, settings: Mapping[str, object]
 ) -> AnyProblem:
@@ -119,17 +164,22 @@ def save(problem: AnyProblem, path: PathLike, *, derived: bool = True) -> None:
 
     JSON always holds the tables that the problem derives, and the others if `derived`.
     """
-    whole = derived or Path(path).suffix.lower() == ".json"
-    instance = problem.completed() if whole else problem.instance
-    write_document(Contents.of(problem.name, instance), Path(path))
+    target, suffix = Path(path), Path(path).suffix.lower()
+    if suffix in problem.instance_suffixes:
+        write_atomically(target, problem.instance_file(suffix))
+    else:
+        instance = problem.completed() if derived or suffix == ".json" else problem.instance
+        write_document(Contents.of(problem.name, instance), target)
 
 
-def load_plan(problem: Problem[Any, PlanT], path: PathLike) -> PlanT:
+def load_plan(
+    problem: Problem[Any, PlanT], path: PathLike, *, encoding: str | None = None
+) -> PlanT:
     """Read a plan for this instance. Whether it keeps the rules is for `check` to say."""
     source = Path(path)
     if source.suffix.lower() in problem.plan_suffixes:
         return problem.read_plan(source)
-    document = read_document(source)
+    document = read_document(source, encoding)
     problem_of(document, type(problem), installed())
     reading = Reading(document, problem.plan_type)
     plan: PlanT = reading.read()
@@ -141,7 +191,7 @@ def convert_plan(document: Document, kind: type[AnyProblem], target: Path) -> li
     """Write a plan in another form, with its stated cost and run. Returns the reader's notes."""
     reading = Reading(document, kind.plan_type)
     plan, heading = reading.read(), heading_of(document)
-    stated = {n: s.cell for n, s in heading.items() if n not in ("problem", "format", "cost")}
+    stated = {name: setting.cell for name, setting in heading.items() if name in RUN_KEYS}
     run = stated.get("run", stated)
     extras = {"cost": stated_cost(heading.get("cost")), **({"run": run} if run else {})}
     write_document(Contents.of(kind.name, plan, **extras), target)
@@ -157,12 +207,14 @@ def check(problem: AnyProblem, plan: Plan | PathLike) -> Verdict:
 def judge(problem: AnyProblem, plan: Plan) -> Verdict:
     """The checker's verdict; a plan that leaves anything out is not valid."""
     verdict = problem.check(plan)
-    omissions = [Violation("left out", f"{row.item}: {row.reason}") for row in plan.left_out]
+    omissions = [Violation(LEFT_OUT, f"{row.item}: {row.reason}") for row in plan.left_out]
     return Verdict(verdict.costs, (*verdict.violations, *omissions))
 
 
 def require_plan_target(problem: AnyProblem, path: Path) -> None:
-    if path.suffix.lower() not in problem.plan_suffixes:
+    if path.suffix.lower() in problem.plan_suffixes:
+        problem.require_exportable(path)
+    else:
         require_form(path)
     require_writable(path, [problem.source] if problem.source else [])
 
@@ -174,7 +226,13 @@ def save_plan(
     target = Path(path)
     require_plan_target(problem, target)
     if target.suffix.lower() in problem.plan_suffixes:
-        write_atomically(target, problem.plan_text(plan, target.suffix.lower()))
-    else:
-        heading = {"cost": problem.check(plan).cost, **({"run": dict(run)} if run else {})}
-        write_document(Contents.of(problem.name, plan, **heading), target)
+        write_atomically(target, problem.plan_file(plan, target.suffix.lower()))
+        return
+    verdict = judge(problem, plan)
+    contents = Contents.of(
+        problem.name, plan, cost=verdict.cost, **({"run": dict(run)} if run else {})
+    )
+    if target.suffix.lower() == ".xlsx":
+        facts = [("verdict", verdict_line(verdict)), *plan_lines(problem, plan, verdict)]
+        contents = attrs.evolve(contents, facts=facts, handouts=problem.handouts(plan))
+    write_document(contents, target)

@@ -210,4 +210,4 @@ class FlowProgram(IntegerProgram):
 
     def plan(self, values: Sequence[float]) -> Plan:
         parts = self.flows.parts_in(self._solution(values))
-        return self.flows.plan(self.flows.feasible_part(parts))
+        return self.flows.plan(self.flows.repaired(parts))

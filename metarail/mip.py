@@ -4,10 +4,8 @@ HiGHS overruns its time limit and holds back Ctrl-C, so it runs in a process of 
 reports each solution as it comes and is killed when the run ends.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from math import inf
@@ -17,6 +15,7 @@ from threading import Thread
 import attrs
 
 from metarail._core.clock import Halt, now
+from metarail.processes import start_python
 from metarail.program import Matrix
 
 POLL_SECONDS = 0.02
@@ -55,17 +54,7 @@ class Solver:
         self._child = None
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        self._child = self._child or subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("highs_process.py")],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={
-                **os.environ,
-                "PYTHONPATH": os.pathsep.join(sys.path),
-                "OPENBLAS_NUM_THREADS": "1",
-            },
-            start_new_session=True,  # Ctrl-C is ours to answer
-        )
+        self._child = self._child or start_python(str(Path(__file__).with_name("highs_process.py")))
         return self._child
 
     def solve(

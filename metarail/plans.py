@@ -6,6 +6,8 @@ import attrs
 
 from metarail.tables.schema import column
 
+LEFT_OUT = "left out"  # the rule that each row of that table breaks
+
 
 @attrs.frozen
 class LeftOut:
@@ -22,10 +24,15 @@ class Plan:
 
 @attrs.frozen
 class Violation:
-    """A broken rule: its short name, and who breaks it where, when and by how much."""
+    """A broken rule: its short name, and who breaks it where, when and by how much.
+
+    With `where`, a place or row of a chart, the report marks it there, at the time `when`.
+    """
 
     rule: str
     message: str
+    where: str | None = None
+    when: float | None = None
 
 
 @attrs.frozen
@@ -42,6 +49,12 @@ class Verdict:
     @property
     def valid(self) -> bool:
         return not self.violations
+
+    @property
+    def rank(self) -> tuple[int, int, float]:
+        """Lower is better: a plan that leaves things out comes before one that breaks rules."""
+        omissions = sum(violation.rule == LEFT_OUT for violation in self.violations)
+        return len(self.violations) - omissions, omissions, self.cost
 
 
 @attrs.frozen

@@ -12,6 +12,7 @@ from metarail._core.flows import Flows
 from metarail._core.permutation import Permutation
 from metarail._core.routes import Routes
 from metarail._core.workspace import Workspace
+from metarail.errors import InputError
 from metarail.plans import Handout, Plan, Verdict
 from metarail.program import IntegerProgram
 
@@ -52,6 +53,7 @@ class Problem(Generic[InstanceT, PlanT]):
     plan_type: ClassVar[type[Plan]]
     generator: ClassVar[type[Generator[Any]] | None] = None
     example: ClassVar[Path | None] = None  # a small instance, in any form that we read
+    instance_suffixes: ClassVar[tuple[str, ...]] = ()  # of the field's own files that it writes
     plan_suffixes: ClassVar[tuple[str, ...]] = ()  # of the field's own plan files
 
     def __init__(self, instance: InstanceT) -> None:
@@ -86,6 +88,19 @@ class Problem(Generic[InstanceT, PlanT]):
     def handouts(self, plan: PlanT) -> list[Handout]:
         """Tables for people to work from, each printed on a page of its own."""
         return []
+
+    def restarted(self, start: PlanT, freeze_until: float | None) -> "AnyProblem":
+        """This instance for a search from `start`, which keeps all that began before a time."""
+        if freeze_until is not None:
+            raise InputError(f"--freeze-until: the problem '{self.name}' cannot freeze a plan")
+        return self
+
+    def note_unfrozen(self, names: Iterable[str]) -> None:
+        """For `restarted`: what had begun, but cannot stand now that the instance has changed."""
+        if listed := ", ".join(dict.fromkeys(names)):
+            self.notes.append(
+                f"The instance no longer allows these as they began, so they are not frozen: {listed}."
+            )
 
     def objectives(self, plan: PlanT) -> dict[str, float]:
         """For a trade-off: a count and an amount, by name."""
@@ -148,13 +163,20 @@ class Problem(Generic[InstanceT, PlanT]):
         """
         raise NotImplementedError(f"{cls.__name__} must define read()")
 
+    def instance_file(self, suffix: str) -> str:
+        """The contents of an instance file with one of `instance_suffixes`."""
+        raise NotImplementedError(f"{type(self).__name__} must define instance_file()")
+
     def read_plan(self, path: Path) -> PlanT:
         """Read a plan file with one of `plan_suffixes`."""
         raise NotImplementedError(f"{type(self).__name__} must define read_plan()")
 
-    def plan_text(self, plan: PlanT, suffix: str) -> str:
+    def require_exportable(self, path: Path) -> None:
+        """Raise InputError where no plan of this instance could be written with that suffix."""
+
+    def plan_file(self, plan: PlanT, suffix: str) -> str | bytes:
         """The contents of a plan file with one of `plan_suffixes`."""
-        raise NotImplementedError(f"{type(self).__name__} must define plan_text()")
+        raise NotImplementedError(f"{type(self).__name__} must define plan_file()")
 
 
 AnyProblem = Problem[Any, Any]

@@ -47,6 +47,14 @@ cdef class Colony(Search):
             for twins in zip(*self.improvers)
         ]
 
+    def state(self):
+        return super().state() | {"pheromone": self.attraction.pheromone.state()}
+
+    def resume(self, state):
+        super().resume(state)
+        self.attraction.pheromone.resume(state["pheromone"])
+        self.attraction.refresh()
+
     cdef int begin(self) except -1 nogil:
         # The greedy solution only sets the scale of the trails, as in the papers. The first
         # iteration is part of beginning, so that even a run with no time left has a solution.

@@ -11,6 +11,12 @@ cdef extern from *:
     const bint CHECKED "METARAIL_CHECKED"  # true in the build that asserts predicted costs
 
 
+# Every compiled plugin imports this class by name, and the name changes with any .pxd file of the
+# engine. A plugin that was compiled against other files then fails to load, where it would crash.
+cdef class Contract1:
+    pass
+
+
 @cython.final
 cdef class Solution:
     cdef vector[int] c_items  # whole numbers, such as a permutation

@@ -4,6 +4,10 @@ from libc.math cimport INFINITY, fabs
 from metarail.errors import PluginError
 
 
+cdef class Contract1:
+    pass
+
+
 @cython.final
 cdef class Solution:
     """A point of the search, in the numbers that its encoding gives meaning to."""
@@ -34,6 +38,10 @@ cdef class Solution:
         twin.assign(self)
         return twin
 
+    def state(self):
+        """The arguments that make it again."""
+        return [self.c_items, self.c_values, self.cost, self.c_trails]
+
     def __repr__(self):
         return f"Solution(items={self.items}, values={self.values}, cost={self.cost})"
 
@@ -56,7 +64,10 @@ cdef class Encoding:
         raise PluginError(f"{type(self).__name__} must define plan()")
 
     def encode(self, plan):
-        """A solution close to the plan, for a stage to start from; None where there is none."""
+        """A solution close to a plan, to start from; None where there is none.
+
+        The plan may be for an older instance: keep what still fits, and repair the rest.
+        """
         return None
 
     def validate(self, solution):

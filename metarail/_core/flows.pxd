@@ -16,6 +16,7 @@ cdef struct Resource:  # what flow takes room on
     double capacity, most  # for each unit, and with all of them
     double factor  # the price of a unit of flow, in LINEAR searches
     int facility
+    uint64_t key  # for noise; the same in every workspace
 
 
 cdef struct Facility:  # what has a fixed cost for each of its units

@@ -54,8 +54,8 @@ cdef class Flows(Workspace):
             if not (0 <= demand < self.size and 0 < amount < INFINITY):
                 raise ValueError(f"there is no demand {demand}, or no amount {amount}")
 
-    def feasible_part(self, parts):
-        """The solution with those parts that keep every rule. It becomes the working solution."""
+    def repaired(self, parts):
+        """Those parts that keep every rule, and the rest routed afresh. It becomes the working solution."""
         self.restore(Solution())
         for demand, amount, steps in parts:
             self.validate(self.solution_of([(demand, 1, steps)]))
@@ -64,7 +64,10 @@ cdef class Flows(Workspace):
                 amount = amount if self.splittable and amount <= unmet + flow_slack() else unmet
                 request = Request(MARGINAL, demand, amount, amount, INFINITY, 1, False, 0)
                 self.carry(&request, self.steps)
+        for _, demand in sorted([(-self.amounts[k], k) for k in list(self.short)]):
+            self.route(Request(MARGINAL, demand, 0, INFINITY, INFINITY, 1, False, 0))
         self.c_commit()
+        measure(self)
         return self.snapshot()
 
     def lower_bound(self):
@@ -101,7 +104,7 @@ cdef class Flows(Workspace):
         pass
 
     cdef int add_resource(self, double capacity) noexcept nogil:
-        self.resources.push_back(Resource(0, capacity, capacity, capacity, 0, NO_FACILITY))
+        self.resources.push_back(Resource(0, capacity, capacity, capacity, 0, NO_FACILITY, self.resources.size()))
         self.users.resize(self.resources.size())
         return self.resources.size() - 1
 
@@ -125,7 +128,7 @@ cdef class Flows(Workspace):
         for k in range(own.first_resource, own.first_resource + own.resource_count):
             self.resources[k] = Resource(
                 0, -1, capacity, own.allowed * capacity if own.allowed else -1,
-                self.newcomer_scale * cost / (own.resource_count * capacity), facility,
+                self.newcomer_scale * cost / (own.resource_count * capacity), facility, k,
             )
 
     cdef void relist(self, int facility) noexcept nogil:
@@ -149,7 +152,7 @@ cdef class Flows(Workspace):
             return 0
         cdef double eviction = INFINITY
         if request.mode == FORCED:
-            eviction = request.discount * self.typical_change * noise(request, ~resource)
+            eviction = request.discount * self.typical_change * noise(request, ~own.key)
         if own.facility == NO_FACILITY:
             return eviction
         cdef const Facility* facility = &self.facilities[own.facility]
@@ -159,7 +162,7 @@ cdef class Flows(Workspace):
         cdef double price = request.discount * facility.cost * (units - facility.units - facility.sponsored)
         if request.least < request.amount:  # the whole amount pays as its first unit's load does
             price *= max(request.amount / own.capacity, 1.0)
-        price *= noise(request, resource)
+        price *= noise(request, own.key)
         return price if facility.units or self.fits_limits(own.facility) else price + eviction
 
     cdef double floor(self, int demand) except -1 nogil:
@@ -318,6 +321,9 @@ cdef class Flows(Workspace):
             self.withdraw(k)
         self.c_commit()
         self.fixed_cost = self.flow_cost = 0
+        sort(self.short.begin(), self.short.end())
+        for k in range(<int>self.short.size()):
+            self.short_place[self.short[k]] = k
         for k in range(<int>solution.c_values.size()):
             number = new_part(self)
             first = read_part(solution, k, first, &self.parts[number])

@@ -39,6 +39,13 @@ cdef class PheromoneModel:
             pointers.push_back(<void*>ant)
         self.c_update(pointers, best)
 
+    def state(self):
+        """For a checkpoint. A subclass adds what else it remembers, as plain data."""
+        return {"trails": self.trails.tolist(), "local_target": self.local_target}
+
+    def resume(self, state):
+        self.trails[:], self.local_target = state["trails"], state["local_target"]
+
     cdef int c_start(self, double reference_cost, int ants) except -1 with gil:
         require_override(self, PheromoneModel, "start")
         self.start(reference_cost, ants)

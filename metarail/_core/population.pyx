@@ -104,6 +104,21 @@ cdef class Population(Search):
             for twins in zip(*[(<Breeder>breeder).operators for breeder in self.workers])
         ]
 
+    def state(self):
+        return super().state() | {
+            "members": [(<Solution>self.members[k]).state() for k in range(self.size)],
+            "choices": [self.crossover_choice.state(), self.mutation_choice.state()],
+            "spread": self.mutation_rate.highest_spread,
+        }
+
+    def resume(self, state):
+        super().resume(state)
+        for k in range(self.size):
+            (<Solution>self.members[k]).assign(self.solution_from(state["members"][k]))
+        self.crossover_choice.resume(state["choices"][0])
+        self.mutation_choice.resume(state["choices"][1])
+        self.mutation_rate.highest_spread = state["spread"]
+
     cdef int begin(self) except -1 nogil:
         cdef void* member
         self.team.share(self.size)

@@ -23,6 +23,15 @@ cdef class Portfolio:
         sums = [0.0] + list(self.sums)
         return [(sums[k + 1] - sums[k]) / self.sums.back() for k in range(self.sums.size())]
 
+    def state(self):
+        return [self.scores, self.recent_tries, self.recent_successes, self.recorded]
+
+    def resume(self, state):
+        if any([len(column) != len(self.weights) for column in state[:3]]):
+            raise ValueError("the state is for another number of operators")
+        self.scores, self.recent_tries, self.recent_successes, self.recorded = state
+        self.reweigh()
+
     def learn(self, int chosen, bint success):
         if not 0 <= chosen < <int>self.sums.size():
             raise IndexError(chosen)

@@ -12,6 +12,12 @@ cdef class Random:
         """A number that is at least 0 and below 1."""
         return self.uniform()
 
+    def state(self):
+        return [self.a, self.b, self.c, self.d]
+
+    def resume(self, state):
+        self.a, self.b, self.c, self.d = state
+
     def randrange(self, int bound):
         """A whole number from 0 to bound - 1."""
         if bound < 1:

@@ -101,6 +101,25 @@ cdef class Rivals(Search):
             for twins in zip(*lists)
         ]
 
+    def state(self):
+        cdef Nest nest
+        nests = []
+        for nest in self.colonies:
+            own = [nest.weight, nest.lowest_cost, nest.first, nest.size]
+            nests.append({"own": own, "best": nest.best.state(), "pheromone": nest.own.pheromone.state()})
+        return super().state() | {"nests": nests}
+
+    def resume(self, state):
+        cdef Nest nest
+        super().resume(state)
+        for nest, saved in zip(self.colonies, state["nests"]):
+            nest.weight, nest.lowest_cost, nest.first, nest.size = saved["own"]
+            nest.best = self.solution_from(saved["best"])
+            nest.own.pheromone.resume(saved["pheromone"])
+            nest.own.refresh()
+        for nest in self.colonies:
+            self.send_spies(nest)
+
     cdef int begin(self) except -1 nogil:
         cdef void* scout = self.solutions[0]
         cdef void* nest

@@ -35,7 +35,7 @@ cdef class RouteMove(Move):
     cdef double reinsert(self, Random random, double limit) except -1 nogil:
         """Put back the removed jobs, and a few that were left out, in one of several orders."""
         cdef int k, chosen
-        if not self.routes.c_settle():
+        if self.routes.broken_routes or not self.routes.c_settle():
             return INFINITY
         for _ in range(min(<int>MOST_RETRIED, <int>self.routes.unplaced.size())):
             chosen = random.below(self.routes.unplaced.size())
@@ -75,7 +75,7 @@ cdef class RouteMove(Move):
         cdef int partner = near[0][random.below(near.size())], first = random.below(2), k
         self.one.assign(2, partner)
         self.one[first] = job
-        if partner == job or not self.fits(vehicle, self.one):
+        if partner == job or self.routes.is_fixed[partner] or not self.fits(vehicle, self.one):
             return 0
         self.removed.clear()
         self.routes.remove(partner, self.removed)
@@ -168,8 +168,8 @@ cdef class StringRemoval(RouteMove):
     cdef vector[Cut] cuts
 
     def __init__(
-        self, Routes routes, int jobs=10, int longest=10, double split_rate=0.5, double tail_rate=0.2,
-        double vehicle_rate=0.05, double blink=0.01,
+        self, Routes routes, int jobs=8, int longest=10, double split_rate=0.5, double tail_rate=0.4,
+        double vehicle_rate=0.05, double blink=0.003,
     ):
         super().__init__(routes, blink)
         self.jobs, self.longest, self.split_rate = jobs, longest, split_rate
@@ -201,7 +201,7 @@ cdef class StringRemoval(RouteMove):
         cdef int route
         for k in range(near.size()):
             route = self.routes.route_of[near[0][k]]
-            if route != NO_ROUTE and not self.is_cut(route):
+            if route != NO_ROUTE and not (self.is_cut(route) or self.routes.is_fixed[near[0][k]]):
                 self.remove_string(near[0][k], route, longest, random)
                 if self.cuts.size() == strings:
                     break

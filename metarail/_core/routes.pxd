@@ -27,6 +27,7 @@ cdef class Routes(Workspace):
     cdef readonly int most_routes  # of all kinds together
     cdef double least_opening  # no new route costs less
     cdef vector[double] penalties  # for leaving each job out
+    cdef vector[char] is_fixed  # no move takes such a job out
     cdef vector[vector[double]] insertion_orders  # keys by which jobs may be sorted for insertion
 
     # By route number. Change `jobs` and `vehicles` only between `edit` and `close`.
@@ -107,3 +108,11 @@ cdef inline int tidy(int* jobs, int count) noexcept nogil:
             jobs[kept] = jobs[k]
             kept += 1
     return kept - (kept > 0 and jobs[kept - 1] == BREAK)
+
+
+cdef inline double separation(double travel, double least_gap, double most_gap) noexcept nogil:
+    """A distance for jobs with time windows: the travel, some of any wait, and any lateness.
+
+    The gaps run from the first job's end to the second's start.
+    """
+    return travel + 0.2 * max(least_gap - travel, 0.0) + max(travel - most_gap, 0.0)

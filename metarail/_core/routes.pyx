@@ -40,6 +40,7 @@ cdef class Routes(Workspace):
         self.route_of.assign(size, NO_ROUTE)
         self.unplaced = self.saved_unplaced = range(size)
         self.near.resize(size)
+        self.is_fixed.resize(size)
         self.openings.assign(<size_t>size * self.fleet.size(), NAN)
 
     def route_cost(self, int vehicle, jobs):
@@ -88,6 +89,15 @@ cdef class Routes(Workspace):
                         route, rests = self.route_of[job], False
         self.restore(self.snapshot())
         return self.routes_of(self.snapshot())
+
+    def repaired(self, routes):
+        """The solution with the feasible part of some routes, and the other jobs where they fit."""
+        placed = {job for _, jobs in self.feasible_part(routes) for job in jobs}
+        keys = range(self.size) if self.insertion_orders.empty() else self.insertion_orders[0]
+        for _, job in sorted([(key, job) for job, key in enumerate(keys) if job not in placed]):
+            self.place(job)
+        self.c_commit()
+        return self.snapshot()
 
     def vehicles_of(self, size_t kind):
         return self.fleet.at(kind)
@@ -222,8 +232,12 @@ cdef class Routes(Workspace):
         """Take out every job, and leave none in `unplaced`."""
         while self.route_count:
             self.replace(self.numbers[0], 0, NULL, 0)
+        cdef int route
+        for route in range(self.size + 1):
+            self.numbers[route] = self.places[route] = route
         self.route_of.assign(self.size, NO_ROUTE)
         self.unplaced.clear()
+        self.finite_cost = 0
         return 0
 
     cdef int take_out(self, int route, int first, int end, vector[int]& removed) except -1 nogil:
@@ -231,7 +245,7 @@ cdef class Routes(Workspace):
         cdef int k, job, kept = first
         for k in range(first, <int>self.jobs[route].size()):
             job = self.jobs[route][k]
-            if k < end and job != BREAK:
+            if k < end and job != BREAK and not self.is_fixed[job]:
                 removed.push_back(job)
                 self.route_of[job] = NO_ROUTE
             else:
@@ -242,11 +256,14 @@ cdef class Routes(Workspace):
 
     cdef int mend(self, int route, int position, vector[int]& removed) except -1 nogil:
         """Without the triangle inequality a removal can break a route: remove on until it holds."""
-        while self.costs[route] == INFINITY:
-            position = min(position, <int>self.jobs[route].size() - 1)
-            position -= self.jobs[route][position] == BREAK
+        cdef int k, count = 0
+        while self.costs[route] == INFINITY and count != <int>self.jobs[route].size():
+            count = self.jobs[route].size()
             self.edit(route)
-            self.take_out(route, position, position + 1, removed)
+            for k in range(count):
+                if count == <int>self.jobs[route].size():
+                    k = (min(position, count - 1) + k) % count
+                    self.take_out(route, k, k + 1, removed)
             self.close(route)
         return 0
 

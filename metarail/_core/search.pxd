@@ -17,6 +17,7 @@ cdef class Search(Task):
     cdef readonly Solution best
     cdef readonly long long iterations, evaluations, improved_at
     cdef readonly bint begun
+    cdef readonly long long period  # it can be saved exactly after every so many iterations
     cdef public long long stall  # finish after so many iterations with no new best; 0 for never
     cdef public double target  # finish at this cost or below
     cdef Halt halt

@@ -14,7 +14,7 @@ cdef class Search(Task):
         self.seed = seed
         self.halt = halt
         self.random = Random(seed)
-        self.best = Solution()
+        self.best, self.period = Solution(), 1
         self.team = Team(self, threads)
 
     def advance(self, long long until, double pause_at=INFINITY):
@@ -49,6 +49,22 @@ cdef class Search(Task):
     def counts(self):
         """(tries, successes) for each operator, in the order of the recipe's fields."""
         return []
+
+    def state(self):
+        """Plain data from which `resume` makes a new search go on as this one would."""
+        counters = [self.iterations, self.evaluations, self.improved_at]
+        return {"counters": counters, "random": self.random.state(), "best": self.best.state()}
+
+    def resume(self, state):
+        self.iterations, self.evaluations, self.improved_at = state["counters"]
+        self.random.resume(state["random"])
+        self.best, self.begun = self.solution_from(state["best"]), True
+
+    def solution_from(self, state):
+        solution = Solution(*state)
+        if solution.cost < INFINITY:
+            self.encoding.validate(solution)
+        return solution
 
     def samples(self):
         """Solutions that it passed through, where it was asked to keep some."""

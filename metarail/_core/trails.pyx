@@ -195,6 +195,15 @@ cdef class Trails(PheromoneModel):
         if not evaporation.everywhere:
             self.evaporated_at.resize(self.trail_count)
 
+    def state(self):
+        own = [self.initial, self.ants, self.best_cost, self.age, self.idle, self.iteration]
+        return super().state() | {"own": own, "recent_best": self.recent_best.state()}
+
+    def resume(self, state):
+        super().resume(state)
+        self.initial, self.ants, self.best_cost, self.age, self.idle, self.iteration = state["own"]
+        self.recent_best = Solution(*state["recent_best"])
+
     cdef double steady_level(self, double cost) noexcept nogil:
         cdef double total = self.deposit.total(cost, self.ants)
         return total if self.evaporation.blend else total / max(1 - self.persistence, 1e-3)

@@ -1,20 +1,11 @@
 from collections.abc import Sequence
 
+from metarail._core.acceptance import Acceptance
 from metarail._core.clock import Halt
 from metarail._core.operators import Move
 from metarail._core.portfolio import Portfolio
-from metarail._core.random import Random
 from metarail._core.search import Search
 from metarail._core.workspace import Workspace
-
-class Acceptance:
-    def limit(self, current: float, progress: float, unit: float, random: Random) -> float: ...
-
-class Annealing(Acceptance):
-    def __init__(self, start: float, end: float) -> None: ...
-
-class LateAcceptance(Acceptance):
-    def __init__(self, length: int) -> None: ...
 
 class OwnMove(Move):
     def __init__(self, workspace: Workspace) -> None: ...

@@ -1,8 +1,9 @@
-"""The ruin-and-recreate loop, and its rules of acceptance."""
+"""The ruin-and-recreate loop."""
 
-from libc.math cimport INFINITY, log, pow
+from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
+from metarail._core.acceptance cimport Acceptance
 from metarail._core.encoding cimport CHECKED, Solution, assert_cost
 from metarail._core.operators cimport Move, count_try
 from metarail._core.portfolio cimport Portfolio
@@ -17,59 +18,6 @@ cdef double WORTHWHILE_GAIN = 0.002  # of a cycle, relative
 cdef int IDLE_CYCLES = 3
 cdef double SAMPLED_FROM = 0.25  # of a cycle; hotter solutions have little worth keeping
 cdef double MEASURED_FOR = 0.02  # of the time, before the iterations in it are estimated
-
-
-cdef class Acceptance:
-    """Draws the highest acceptable cost before a move, so that a hopeless move can stop early."""
-
-    def limit(self, double current, double progress, double unit, Random random not None):
-        """The limit for one move, `progress` of the way through the budget."""
-        return self.c_limit(current, progress, unit, random)
-
-    cdef double c_limit(
-        self, double current, double progress, double unit, Random random
-    ) noexcept nogil:
-        return current
-
-    cdef void forget(self) noexcept nogil:
-        pass
-
-
-cdef class Annealing(Acceptance):
-    """The Metropolis rule, cooling geometrically from `start` to `end` units."""
-
-    cdef double start, end
-
-    def __init__(self, double start, double end):
-        self.start, self.end = start, end
-
-    cdef double c_limit(
-        self, double current, double progress, double unit, Random random
-    ) noexcept nogil:
-        cdef double temperature = unit * self.start * pow(self.end / self.start, progress)
-        return current - temperature * log(1 - random.uniform())
-
-
-cdef class LateAcceptance(Acceptance):
-    """Accepts what is no worse than the current cost, or than that `length` moves ago."""
-
-    cdef vector[double] costs
-    cdef size_t length, moves
-
-    def __init__(self, size_t length):
-        self.length = length
-
-    cdef double c_limit(
-        self, double current, double progress, double unit, Random random
-    ) noexcept nogil:
-        if self.costs.empty():
-            self.costs.assign(self.length, current)
-        self.moves += 1
-        self.costs[self.moves % self.length] = current
-        return max(current, self.costs[(self.moves + 1) % self.length])
-
-    cdef void forget(self) noexcept nogil:
-        self.costs.clear()
 
 
 cdef class OwnMove(Move):
@@ -116,12 +64,37 @@ cdef class Walk(Search):
         self.cycles, self.longest_cycle = cycles, longest_cycle * max(workspace.size, 20)
         self.most_samples, self.sample_every, self.kept = samples, max(workspace.size // 4, 10), []
         self.end_time = self.cycle_cost = INFINITY
+        self.period = max(1024, 32 * workspace.size)
         self.cycle_length = FIRST_CYCLE_PER_ITEM * max(workspace.size, 20)
 
     def pace(self, long long iterations, double begin, double end):
         self.budget, self.begin_time, self.end_time = iterations, begin, end
         if iterations:
             self.plan_cycles(iterations)
+
+    def state(self):
+        self.workspace.c_snapshot(self.scratch)
+        return super().state() | {
+            "working": self.scratch.state(),
+            "costs": [self.current, self.unit, self.cycle_cost],
+            "cycles": [
+                self.cycles, self.longest_cycle, self.cycle, self.idle_cycles, self.cycle_begin, self.cycle_length
+            ],
+            "choices": [self.portfolio.state(), self.acceptance.state()],
+            "samples": [self.sample_at, self.sample_every, [sample.state() for sample in self.kept]],
+        }
+
+    def resume(self, state):
+        super().resume(state)
+        self.workspace.restore(Solution(*state["working"]))
+        self.current, self.unit, self.cycle_cost = state["costs"]
+        (
+            self.cycles, self.longest_cycle, self.cycle, self.idle_cycles, self.cycle_begin, self.cycle_length
+        ) = state["cycles"]
+        self.portfolio.resume(state["choices"][0])
+        self.acceptance.resume(state["choices"][1])
+        self.sample_at, self.sample_every, samples = state["samples"]
+        self.kept = [self.solution_from(sample) for sample in samples]
 
     def samples(self):
         return self.kept
@@ -187,6 +160,10 @@ cdef class Walk(Search):
             self.workspace.c_undo()
         if self.most_samples and self.iterations >= self.sample_at and progress > SAMPLED_FROM:
             self.keep_sample()
+        if self.iterations % self.period == 0 and (self.budget or self.end_time == INFINITY):
+            # The workspace's inner order steers the moves. This makes it that of a resumed run.
+            self.workspace.c_snapshot(self.scratch)
+            self.current = self.workspace.c_restore(self.scratch)
         if CHECKED and self.current < INFINITY:
             self.workspace.c_snapshot(self.scratch)
             assert_cost(<Move>move, self.current, self.workspace.c_cost(self.scratch))

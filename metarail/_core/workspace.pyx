@@ -29,7 +29,10 @@ cdef class Workspace(Encoding):
         return solution
 
     def restore(self, Solution solution not None):
-        """Make a snapshot the working solution, committed, and return its cost."""
+        """Make a snapshot the working solution, committed, and return its cost.
+
+        What moves do afterwards must depend on the snapshot alone, so that checkpoints are exact.
+        """
         self.validate(solution)
         return self.c_restore(solution)
 

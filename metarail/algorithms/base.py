@@ -29,7 +29,10 @@ class Algorithm(Component):
 
 @attrs.frozen(kw_only=True)
 class WatchedAlgorithm(Algorithm):
-    """It works in a thread of its own, and keeps the outcome's iterations and history current."""
+    """It works in a thread of its own, and keeps the outcome current.
+
+    After a kill, it starts afresh from its best plan.
+    """
 
     def work(self, stage: Stage, outcome: Outcome) -> None:
         raise NotImplementedError
@@ -38,6 +41,8 @@ class WatchedAlgorithm(Algorithm):
         outcome = Outcome()
 
         def status() -> tuple[int, float]:
+            if stage.saving and outcome.plan and stage.saving.is_due(outcome.iterations):
+                stage.saving.save(None, outcome.plan)
             return outcome.iterations, outcome.history[-1][1] if outcome.history else inf
 
         with ThreadPoolExecutor(1) as pool:
@@ -67,35 +72,52 @@ class SearchAlgorithm(Algorithm):
         raise NotImplementedError
 
     def run(self, stage: Stage) -> Outcome:
-        count = self.islands or stage.threads
+        count, problem = self.islands or stage.threads, stage.problem
+        before = Outcome(counts=[(name, 0, 0) for name in self.operator_names()])
+        if stage.saved:
+            before = Outcome.resumed(stage.saved["tally"], problem, stage.begin)
+
+        def tally() -> Outcome:
+            counts = zip(before.counts, *(search.counts() for search in searches), strict=True)
+            return Outcome(
+                iterations=islands.status()[0],
+                evaluations=sum(search.evaluations for search in searches),
+                history=[*before.history, *(p for search in searches for p in search.history)],
+                counts=[
+                    (name, tries + sum(c[0] for c in own), wins + sum(c[1] for c in own))
+                    for (name, tries, wins), *own in counts
+                ],
+            )
+
+        def save(rounds: list[int]) -> None:
+            assert stage.saving
+            states = [search.state() for search in searches]
+            so_far = tally().state(problem, stage.begin)
+            stage.saving.save({"rounds": rounds, "searches": states, "tally": so_far}, None)
+
         with ThreadPoolExecutor(min(count, stage.threads)) as pool:
             preparing = [pool.submit(self._island, stage, k, count) for k in range(count)]
             stage.supervise(preparing, None)
             searches = [search for future in preparing if (search := future.result())]
             islands = Islands(searches, stage, self.exchanges)
-            islands.run(pool)
+            islands.run(pool, save)
         leader = islands.leader
-        tallies = zip(*(search.counts() for search in searches), strict=True)
-        return Outcome(
+        return attrs.evolve(
+            tally(),
             plan=leader.encoding.plan(leader.best) if leader.best.cost < inf else None,
-            iterations=islands.status()[0],
-            evaluations=sum(search.evaluations for search in searches),
-            history=[point for search in searches for point in search.history],
             samples=[sample for search in searches for sample in search.samples()],
-            counts=[
-                (name, sum(tries for tries, _ in tally), sum(wins for _, wins in tally))
-                for name, tally in zip(self.operator_names(), tallies, strict=True)
-            ],
         )
 
     def _island(self, stage: Stage, number: int, count: int) -> Search | None:
-        if number > 0 and stage.halt.is_set():
+        if number > 0 and stage.halt.is_set() and not stage.saved:
             return None
         budget = stage.budget
         search = self.search(stage, derive_seed(stage.seed, number), max(1, stage.threads // count))
         search.stall = self.open_stall if budget.is_open else budget.stall
         search.target = budget.target
         search.pace(budget.iterations, stage.begin, budget.deadline)
+        if stage.saved:
+            search.resume(stage.saved["searches"][number])
         start = None if stage.start is None else search.encoding.encode(stage.start)
         if start is not None:
             start.cost = search.encoding.cost(start)

@@ -25,12 +25,19 @@ class Exact(WatchedAlgorithm):
     )
 
     def work(self, stage: Stage, outcome: Outcome) -> None:
-        _solve(stage, outcome, self.largest)
+        if self.largest:  # a trial, which costs little where it fails
+            trial = stage.problem.integer_program()
+            trial.halt, trial.most_variables = stage.halt, self.largest
+            try:
+                trial.build(None)
+            except HaltedError:
+                return
+        _solve(stage, outcome)
 
 
-def _solve(stage: Stage, outcome: Outcome, largest: int) -> None:
+def _solve(stage: Stage, outcome: Outcome) -> None:
     budget, program = stage.budget, stage.problem.integer_program()
-    program.halt, program.most_variables = stage.halt, largest or MOST_VARIABLES
+    program.halt, program.most_variables = stage.halt, MOST_VARIABLES
     outcome.plan = stage.start or program.first_plan()
     if outcome.plan is not None:
         outcome.history.append((now(), stage.problem.check(outcome.plan).cost))
@@ -42,6 +49,8 @@ def _solve(stage: Stage, outcome: Outcome, largest: int) -> None:
         if findings.cost < (outcome.history[-1][1] if outcome.history else inf):
             outcome.history.append((now(), findings.cost))
             improved_at = findings.nodes
+            if stage.saving and findings.values is not None:
+                outcome.plan = program.plan(findings.values)
         if findings.cost <= budget.target or 0 < budget.stall <= findings.nodes - improved_at:
             stage.halt.set()
 
@@ -54,7 +63,8 @@ def _solve(stage: Stage, outcome: Outcome, largest: int) -> None:
     if findings.values is not None:
         outcome.plan = program.plan(findings.values)
     # A model that is infeasible although we hold a plan has met rounding trouble.
-    outcome.bound = -inf if outcome.plan is not None and findings.bound == inf else findings.bound
+    whole = outcome.plan is not None and not outcome.plan.left_out
+    outcome.bound = -inf if whole and findings.bound == inf else findings.bound
 
 
 COMPONENTS = (Exact,)

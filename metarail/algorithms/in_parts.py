@@ -8,21 +8,35 @@ from metarail._core.clock import Halt, now
 from metarail._core.random import derive_seed
 from metarail.algorithms.base import Algorithm
 from metarail.algorithms.ruin_recreate import RuinRecreate
+from metarail.plans import Plan
 from metarail.recipes.components import ALGORITHM, part
-from metarail.running.stage import Outcome, Stage
+from metarail.running.checkpoints import State
+from metarail.running.stage import Outcome, Saving, Stage
 
 
 @attrs.frozen(kw_only=True)
 class InParts(Algorithm):
-    """The problem splits itself, and each part is solved alone, for the whole count of iterations."""
+    """The problem splits itself, and each part is solved alone with all the iterations."""
 
     kind, needs = "in-parts", ("parts",)
 
     search: Algorithm = part(ALGORITHM, RuinRecreate(), "What solves a part.")
 
+    def _saving(self, stage: Stage, done: list[Outcome]) -> Saving | None:
+        if not (outer := stage.saving):
+            return None
+
+        def save(inner: State | None, _: Plan | None) -> None:
+            states = [outcome.state(stage.problem, stage.begin) for outcome in done]
+            outer.save({"done": states, "part": inner}, None)
+
+        resumes = outer.saved and len(outer.saved["done"]) == len(done)
+        return Saving(outer.saved["part"] if outer.saved and resumes else None, outer.is_due, save)
+
     def run(self, stage: Stage) -> Outcome:
-        parts, outcomes = stage.problem.parts(), []
-        for number, problem in enumerate(parts):
+        parts, states = stage.problem.parts(), stage.saved["done"] if stage.saved else []
+        outcomes = [Outcome.resumed(state, stage.problem, stage.begin) for state in states]
+        for number, problem in list(enumerate(parts))[len(outcomes) :]:
             budget = stage.budget.portion(1 / (len(parts) - number), 1, now())
             own = Stage(
                 problem,
@@ -33,6 +47,7 @@ class InParts(Algorithm):
                 lambda iterations, _: stage.report(iterations, inf),
                 stage.announce_every,
                 Halt(stage.halt),
+                saving=self._saving(stage, outcomes),
             )
             outcomes.append(self.search.run(own))
         plans = [outcome.plan for outcome in outcomes if outcome.plan is not None]

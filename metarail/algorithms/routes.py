@@ -20,19 +20,19 @@ class StringRemoval(RouteMove):
 
     kind = "string-removal"
 
-    jobs: int = parameter(10, "The mean number taken out.", low=1, high=10**6, tune=(4, 25))
+    jobs: int = parameter(8, "The mean number taken out.", low=1, high=10**6, tune=(4, 25))
     longest: int = parameter(10, "The longest string.", low=1, high=10**6, tune=(3, 30))
     split_rate: float = parameter(
         0.5, "The chance that a string spares its middle.", low=0, high=1, tune=(0, 1)
     )
     tail_rate: float = parameter(
-        0.2, "The chance that two routes exchange tails meanwhile.", low=0, high=1, tune=(0, 0.8)
+        0.4, "The chance that two routes exchange tails meanwhile.", low=0, high=1, tune=(0, 0.8)
     )
     vehicle_rate: float = parameter(
         0.05, "The chance that a route changes its vehicle meanwhile.", low=0, high=1, tune=(0, 0.3)
     )
     blink: float = parameter(
-        0.01, "The chance of overlooking a place.", low=0, high=1, tune=(0.001, 0.2)
+        0.003, "The chance of overlooking a place.", low=0, high=1, tune=(0.001, 0.2)
     )
 
     def build(self, encoding: Routes) -> Move:

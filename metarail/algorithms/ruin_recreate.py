@@ -2,7 +2,7 @@
 
 import attrs
 
-from metarail._core import walk
+from metarail._core import acceptance, walk
 from metarail._core.operators import Move
 from metarail._core.reordering import MutateMove, Reordering
 from metarail._core.workspace import Workspace
@@ -24,8 +24,8 @@ class Annealing(Component):
     )
     end: float = parameter(0.01, "The last T.", low=1e-12, high=1e12, tune=(0.0001, 0.1))
 
-    def build(self, encoding: Workspace) -> walk.Acceptance:
-        return walk.Annealing(self.start, self.end)
+    def build(self, encoding: Workspace) -> acceptance.Acceptance:
+        return acceptance.Annealing(self.start, self.end)
 
 
 @attrs.frozen(kw_only=True)
@@ -36,8 +36,8 @@ class LateAcceptance(Component):
 
     length: int = parameter(1000, "How many moves ago.", low=1, high=10**8, tune=(10, 50_000))
 
-    def build(self, encoding: Workspace) -> walk.Acceptance:
-        return walk.LateAcceptance(self.length)
+    def build(self, encoding: Workspace) -> acceptance.Acceptance:
+        return acceptance.LateAcceptance(self.length)
 
 
 @attrs.frozen(kw_only=True)
@@ -106,10 +106,10 @@ class RuinRecreate(SearchAlgorithm):
         workspace = problem.workspace() if own else Reordering(problem.permutation())
         moves = build_operators(self.moves, workspace, stage)
         portfolio = self.operator_choice.build(self.moves)
-        acceptance = self.accept.build(workspace)
+        accept = self.accept.build(workspace)
         extras = {"longest_cycle": self.longest_cycle, "samples": self.samples * own}
         return walk.Walk(
-            workspace, moves, portfolio, acceptance, self.cycles, seed, stage.halt, **extras
+            workspace, moves, portfolio, accept, self.cycles, seed, stage.halt, **extras
         )
 
     def operator_names(self) -> list[str]:

@@ -25,10 +25,10 @@ class SetPartitioning(WatchedAlgorithm):
     kind, needs = "set-partitioning", ("routes",)
 
     routes: int = parameter(
-        20_000, "The most in the pool, from the cheapest samples.", low=1, tune=(1000, 50_000)
+        6000, "The most in the pool, from the cheapest samples.", low=1, tune=(1000, 50_000)
     )
     columns: int = parameter(
-        2500, "Of these, how many the linear relaxation shortlists.", low=1, tune=(300, 10_000)
+        1200, "Of these, how many the linear relaxation shortlists.", low=1, tune=(300, 10_000)
     )
     nodes: int = parameter(300, "The most in the program's tree.", low=1)
 

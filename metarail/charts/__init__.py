@@ -8,6 +8,8 @@ from metarail.charts.figures import (
     label,
     limit_bars,
     map_figure,
+    name_places,
+    name_rows,
     new_figure,
     rows_figure,
 )
@@ -26,6 +28,8 @@ __all__ = [
     "label",
     "limit_bars",
     "map_figure",
+    "name_places",
+    "name_rows",
     "network_map",
     "new_figure",
     "rows_figure",

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from plotly.graph_objects import Figure
 
@@ -56,6 +56,16 @@ def clock(minutes: float) -> str:
     return clock_time(round(minutes * 60) / 60)
 
 
+def name_rows(figure: Figure, rows: Mapping[str, float]) -> None:
+    """Violations whose `where` is one of these are marked at that height, at their `when`."""
+    figure.update_layout(meta={"places": [[name, None, y] for name, y in rows.items()]})
+
+
+def name_places(figure: Figure, places: Mapping[str, Sequence[float]]) -> None:
+    """Violations whose `where` is one of these are marked at that point."""
+    figure.update_layout(meta={"places": [[name, *point] for name, point in places.items()]})
+
+
 def rows_figure(title: str, names: Sequence[str]) -> Figure:
     """A figure with a row for each name, numbered from 0 at the top."""
     height = min(max(150 + _ROW_PIXELS * len(names), 240), _TALLEST)
@@ -66,6 +76,7 @@ def rows_figure(title: str, names: Sequence[str]) -> Figure:
         ticktext=[label(name) for name in names[::step]],
         range=[len(names) - 0.4, -0.6],
     )
+    name_rows(figure, {name: row for row, name in enumerate(names)})
     return figure
 
 
@@ -102,4 +113,5 @@ def limit_bars(
     figure.update_xaxes(tickvals=named, ticktext=shared["customdata"], showgrid=False)
     figure.update_xaxes(range=[-1, len(names)], tickfont_size=10)
     figure.update_yaxes(rangemode="tozero")
+    name_places(figure, dict(zip(names, enumerate(amounts[1]), strict=True)))
     return figure

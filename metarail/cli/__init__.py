@@ -2,7 +2,20 @@
 
 import click
 
-from metarail.cli import check, convert, example, generate, listing, report, show, solve, trade_off
+from metarail.cli import (
+    bench,
+    check,
+    convert,
+    example,
+    generate,
+    listing,
+    new_plugin,
+    report,
+    show,
+    solve,
+    trade_off,
+    tune,
+)
 from metarail.cli.common import BAD_INPUT, INTERRUPTED, NO_VALID_PLAN, warn
 from metarail.errors import InputError, PluginError
 
@@ -15,7 +28,7 @@ class Commands(click.Group):
             warn(*(f"Error: {fault}" for fault in error.faults))
             ctx.exit(BAD_INPUT)
         except (PluginError, MemoryError) as error:
-            warn(f"Error: {str(error) or 'out of memory'}")
+            warn(f"Error: {str(error) or 'out of memory'}", *getattr(error, "__notes__", ()))
             ctx.exit(NO_VALID_PLAN)
         except KeyboardInterrupt:
             warn("Interrupted.")
@@ -36,5 +49,18 @@ def main() -> None:
     """
 
 
-for module in (solve, trade_off, check, convert, example, generate, report, listing, show):
+for module in (
+    solve,
+    trade_off,
+    check,
+    convert,
+    example,
+    generate,
+    report,
+    listing,
+    show,
+    bench,
+    tune,
+    new_plugin,
+):
     main.add_command(module.command)

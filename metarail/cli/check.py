@@ -7,8 +7,9 @@ import click
 
 from metarail.cli import common
 from metarail.cli.common import PATH, aligned, say
-from metarail.files import check, load_plan
-from metarail.summary import headline, plan_lines, verdict_data
+from metarail.files import check
+from metarail.summary import headline, verdict_data
+from metarail.wording import plan_lines
 
 
 @click.command("check")
@@ -25,8 +26,7 @@ def command(
     metarail check line.xlsx plan.xlsx
     """
     loaded = common.load_instance(instance, problem, settings)
-    tables = load_plan(loaded, plan)
-    common.tell_notes(loaded)
+    tables = common.read_plan(loaded, plan, settings)
     verdict = check(loaded, tables)
     if as_json:
         click.echo(json.dumps(verdict_data(loaded, verdict), indent=2))

@@ -9,7 +9,8 @@ from typing import Any, TextIO, TypeVar
 import click
 
 from metarail.errors import InputError
-from metarail.files import load
+from metarail.files import load, load_plan
+from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.recipes.overrides import parse_value
 from metarail.registry import installed
@@ -54,8 +55,19 @@ def set_option(help_text: str) -> Callable[[F], F]:
     )
 
 
+cluster_option = click.option(
+    "--cluster", metavar="ADDRESS", help="Work on the workers of this Dask scheduler."
+)
 force_option = click.option("--force", is_flag=True, help="Replace TARGET if it exists.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+
+
+def study_options(command: F) -> F:
+    command = click.option("--quiet", is_flag=True, help="Print no progress.")(command)
+    workers = "Runs at a time on this machine; as many as its cores hold if not given."
+    return click.option("--workers", type=click.IntRange(1, 1024), help=workers)(
+        cluster_option(command)
+    )
 
 
 def load_instance(path: Path, problem: str | None, settings: dict[str, str]) -> AnyProblem:
@@ -63,6 +75,12 @@ def load_instance(path: Path, problem: str | None, settings: dict[str, str]) -> 
     warn(*installed().failures)
     tell_notes(loaded)
     return loaded
+
+
+def read_plan(problem: AnyProblem, path: Path, settings: dict[str, str]) -> Plan:
+    plan: Plan = load_plan(problem, path, encoding=settings.get("encoding"))
+    tell_notes(problem)
+    return plan
 
 
 def tell_notes(problem: AnyProblem) -> None:

@@ -1,13 +1,13 @@
 """Progress on standard error: a bar on a terminal, and a line now and then elsewhere."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 
 from metarail.cli.common import warn
 from metarail.running.progress import Callback, Progress
-from metarail.summary import amount
+from metarail.wording import amount
 
 
 def _best(progress: Progress) -> str:
@@ -57,3 +57,16 @@ def _bar() -> Iterator[Callback]:
 
     with bar:
         yield update
+
+
+def counting(things: str, quiet: bool) -> Callable[[int, int], None]:
+    """A line for each further twentieth of a study."""
+    shown = -1
+
+    def watch(done: int, total: int) -> None:
+        nonlocal shown
+        if not quiet and 20 * done // total > shown:
+            shown = 20 * done // total
+            warn(f"{done:,} of {total:,} {things}")
+
+    return watch

@@ -6,7 +6,6 @@ import click
 
 from metarail.cli import common
 from metarail.cli.common import PATH
-from metarail.files import load_plan
 from metarail.report import require_page_target, write_report
 
 
@@ -31,7 +30,9 @@ def command(
     """
     require_page_target(out, [instance, plan, *([other_plan] if other_plan else [])])
     loaded = common.load_instance(instance, problem, settings)
-    first, other = load_plan(loaded, plan), load_plan(loaded, other_plan) if other_plan else None
-    common.tell_notes(loaded)
+    first, other = (
+        common.read_plan(loaded, plan, settings),
+        common.read_plan(loaded, other_plan, settings) if other_plan else None,
+    )
     write_report(loaded, first, out, other)
     common.say(f"Wrote {out}")

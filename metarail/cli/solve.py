@@ -3,6 +3,7 @@
 import json
 from math import inf
 from pathlib import Path
+from typing import Any
 
 import attrs
 import click
@@ -16,10 +17,20 @@ from metarail.files import require_plan_target
 from metarail.report import require_page_target
 from metarail.running.result import Result
 from metarail.running.solving import solve
-from metarail.summary import headline, no_plan, plan_lines, search_line, verdict_data
+from metarail.summary import headline, no_plan, search_line, verdict_data
+from metarail.tables.clock import parse_clock
+from metarail.tables.output import require_writable
+from metarail.wording import plan_lines
 
 MOST_VIOLATIONS_SHOWN = 20
 COUNT = click.IntRange(min=1)
+
+
+def _time(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    try:
+        return None if text is None else parse_clock(text) if ":" in text else float(text)
+    except ValueError:
+        raise click.BadParameter(f"'{text}' is not a time: write 7:05, or minutes") from None
 
 
 @click.command("solve")
@@ -33,6 +44,10 @@ COUNT = click.IntRange(min=1)
 @click.option("--target", type=click.FloatRange(min=0), help="Stop at this cost or below.")
 @click.option("--seed", type=click.IntRange(min=0), help="Drawn and printed if not given.")
 @click.option("--threads", type=COUNT, help="All cores if not given.")
+@click.option("--start", type=PATH, help="A plan to improve, or to repair for this instance.")
+@click.option("--freeze-until", metavar="TIME", callback=_time, help="Keep what began before then.")
+@click.option("--checkpoint", type=PATH, help="Save the run to this file, and go on from it.")
+@common.cluster_option
 @click.option("--out", type=PATH, help="Write the plan: .json, .xlsx or a folder of CSV files.")
 @click.option("--report", type=PATH, help="Write a page with its charts: .html.")
 @common.json_option
@@ -44,11 +59,13 @@ def command(
     recipe: str,
     overrides: dict[str, object],
     time_limit: float | None,
+    start: Path | None,
+    checkpoint: Path | None,
     out: Path | None,
     report: Path | None,
     as_json: bool,
     quiet: bool,
-    **limits: int | None,
+    **options: Any,
 ) -> None:
     """Find a valid, cheap plan.
 
@@ -64,8 +81,11 @@ def command(
         require_plan_target(loaded, out)
     if report:
         require_page_target(report, [instance])
-    if out and report and out.resolve() == report.resolve():
-        raise InputError(f"{out}: the plan and the report need a name each")
+    targets = [path for path in (out, report, checkpoint) if path]
+    for target in targets:
+        require_writable(target, [instance, *([start] if start else [])])
+        if [path.resolve() for path in targets].count(target.resolve()) > 1:
+            raise InputError(f"{target}: the plan, the report and the checkpoint need a name each")
     with showing_progress(quiet) as callback:
         result = solve(
             loaded,
@@ -73,9 +93,16 @@ def command(
             overrides=overrides,
             time_limit=None if time_limit is None else max(time_limit - (now() - begin), 0),
             callback=callback,
-            **limits,  # type: ignore[arg-type]
+            start=start and common.read_plan(loaded, start, settings),
+            checkpoint=checkpoint,
+            **options,
         )
-    given = {"time_limit": time_limit, "with": [f"{k}={v}" for k, v in settings.items()]}
+    common.tell_notes(loaded)
+    given = {
+        "time_limit": time_limit,
+        "start": start and str(start),
+        "with": [f"{k}={v}" for k, v in settings.items()],
+    }
     result = attrs.evolve(result, run=result.run | {k: v for k, v in given.items() if v})
     written = []
     for label, path, write in (("Plan", out, result.save), ("Report", report, result.report)):
@@ -96,7 +123,11 @@ def _summary(result: Result, written: list[tuple[str, str]]) -> list[str]:
     search = ("Search", search_line(result) + ", then interrupted" * result.interrupted)
     if result.plan is None or result.verdict is None:
         return [no_plan(result), *aligned([search], "  ")]
-    rows = [*plan_lines(result.problem, result.plan, result.verdict), search]
+    rows = [
+        *plan_lines(result.problem, result.plan, result.verdict),
+        *result.changes.items(),
+        search,
+    ]
     rows += written or [("Plan", "not written: add --out plan.xlsx, or --report plan.html")]
     violations = [(v.rule, v.message) for v in result.verdict.violations]
     if len(violations) > MOST_VIOLATIONS_SHOWN:
@@ -111,6 +142,7 @@ def _summary_data(result: Result) -> dict[str, object]:
         "optimal": result.optimal,
         "interrupted": result.interrupted,
         "run": result.run,
+        "changes": result.changes,
         "seconds": round(result.seconds, 3),
         "iterations": result.iterations,
         "evaluations": result.evaluations,

@@ -9,8 +9,9 @@ from metarail.cli.common import PATH, aligned, say
 from metarail.cli.progress import showing_progress
 from metarail.cli.solve import COUNT
 from metarail.running.trading import trade_off
-from metarail.summary import amount, headline, no_plan
+from metarail.summary import headline, no_plan
 from metarail.tables.output import make_folder
+from metarail.wording import amount
 
 
 @click.command("trade-off")

@@ -3,11 +3,22 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+import attrs
+
+from metarail._core.operators import Crossover, LocalSearch, Move, Mutation
+from metarail._core.pheromone import PheromoneModel
 from metarail.errors import InputError, suggest
 from metarail.recipes.components import ALGORITHM, AUTO, Component, Field, fields_of
 
 Catalogue = Mapping[tuple[str, str], type[Component]]  # by role and kind
 T = TypeVar("T")
+INTERFACES: dict[str, type] = {
+    "crossover": Crossover,
+    "mutation": Mutation,
+    "local-search": LocalSearch,
+    "move": Move,
+    "pheromone": PheromoneModel,
+}
 
 
 def kind_key(role: str) -> str:
@@ -25,12 +36,25 @@ def class_of(role: str, kind: object, place: str, catalogue: Catalogue) -> type[
 
 
 def build_component(role: str, data: object, place: str, catalogue: Catalogue) -> Component:
-    """From a table with a kind and parameters, from a kind alone, or from a component."""
+    """From a table with a kind and parameters, from a kind alone, from a component, or from the class
+    of an operator or a pheromone model.
+    """
     if isinstance(data, Component) and data.role == role:
         return data
+    if isinstance(data, type) and issubclass(data, Component) and data.role == role:
+        return data()
+    if isinstance(data, type) and issubclass(data, INTERFACES.get(role, ())):
+        return _component_of(role, data)
     values = dict(data) if isinstance(data, Mapping) else {kind_key(role): data}
     kind = class_of(role, values.pop(kind_key(role), None), place, catalogue)
     return build_fields(kind, values, place, catalogue)
+
+
+def _component_of(role: str, interface: type) -> Component:
+    """For an operator or a pheromone model that is handed over as a class."""
+    members = {"role": role, "kind": interface.__name__, "build": lambda _, own: interface(own)}
+    component: Component = attrs.frozen(type(interface.__name__, (Component,), members))()
+    return component
 
 
 def build_fields(
@@ -67,8 +91,12 @@ def as_data(value: object) -> Any:
     if isinstance(value, Component):
         fields = {name: as_data(getattr(value, name)) for name in fields_of(value)}
         return {kind_key(value.role): value.kind, **fields}
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return [as_data(item) for item in value]
+    if isinstance(value, Mapping):
+        return {name: as_data(item) for name, item in value.items()}
+    if isinstance(value, type):
+        return value.__name__
     return AUTO if value is None else value
 
 

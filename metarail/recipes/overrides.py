@@ -25,7 +25,7 @@ def parse_value(text: str) -> object:
 def overridden(recipe: Recipe, overrides: Mapping[str, object], catalogue: Catalogue) -> Recipe:
     stages: tuple[Any, ...] = recipe.stages
     for key, value in overrides.items():
-        for path in _matches(key, stages):
+        for path in matches(key, stages):
             stages = _replaced(stages, path, value, f"--set {key}", catalogue)
     return attrs.evolve(recipe, stages=stages)
 
@@ -54,7 +54,7 @@ def _fits(steps: Path, path: Path) -> bool:
     return not left
 
 
-def _matches(key: str, stages: tuple[Component, ...]) -> list[Path]:
+def matches(key: str, stages: tuple[Component, ...]) -> list[Path]:
     """The shallowest paths that the key fits: one parameter, in however many stages."""
     steps = tuple(key.removeprefix("stage.").split("."))
     paths = [path for path in _paths(stages) if _fits(steps, path)]

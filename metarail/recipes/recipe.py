@@ -1,9 +1,9 @@
 """A recipe: an algorithm written as data."""
 
 import os
-import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import attrs
 
@@ -12,11 +12,19 @@ from metarail.problem import AnyProblem
 from metarail.recipes.building import build_component, merged
 from metarail.recipes.components import ALGORITHM, Component, parts_of
 from metarail.registry import Registry
-from metarail.tables.text import read_text
+from metarail.tables.text import read_toml
 
 if TYPE_CHECKING:
     from metarail.algorithms.base import Algorithm
 
+RecipeLike = str | os.PathLike[str] | Mapping[str, Any]
+# Where a problem has no `default`: the generic recipe for the first encoding that it offers.
+_DEFAULTS = {
+    "workspace": "anneal",
+    "permutation": "anneal",
+    "constructor": "mmas",
+    "integer_program": "exact",
+}
 _KEYS = ("description", "problem", "extends", "stage")
 
 
@@ -26,6 +34,14 @@ class Recipe:
     stages: tuple["Algorithm", ...]
     description: str = ""
     problem: str | None = None  # the one problem that it is written for
+
+
+def recipe_for(recipe: RecipeLike, problem: AnyProblem, registry: Registry) -> Recipe:
+    if isinstance(recipe, Mapping):
+        return _built(recipe, Path("the recipe"), problem.name, registry, ())
+    if recipe == "default" and recipe not in registry.recipes_for(problem.name):
+        recipe = next((name for own, name in _DEFAULTS.items() if own in problem.offers), "anneal")
+    return find_recipe(recipe, problem.name, registry)
 
 
 def find_recipe(recipe: str | os.PathLike[str], problem: str | None, registry: Registry) -> Recipe:
@@ -56,10 +72,16 @@ def _locate(name: str, problem: str | None, registry: Registry, heirs: tuple[Pat
 def _read(path: Path, problem: str | None, registry: Registry, heirs: tuple[Path, ...]) -> Recipe:
     if path.resolve() in [heir.resolve() for heir in heirs]:
         raise InputError(f"{path}: it extends itself: {' → '.join(map(str, (*heirs, path)))}")
-    try:
-        data = tomllib.loads(read_text(path).replace("\r\n", "\n").replace("\r", "\n"))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+    return _built(read_toml(path), path, problem, registry, heirs)
+
+
+def _built(
+    data: Mapping[str, Any],
+    path: Path,
+    problem: str | None,
+    registry: Registry,
+    heirs: tuple[Path, ...],
+) -> Recipe:
     for key, value in data.items():
         if key not in _KEYS:
             hint = "Parameters go under [[stage]]."

@@ -1,25 +1,23 @@
-"""Fills the report's template."""
+"""The report on a plan."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
-from markupsafe import Markup
-from plotly.graph_objects import Figure
-from plotly.offline import get_plotlyjs
-
-from metarail import summary
+from metarail import summary, wording
 from metarail.charts import new_figure
 from metarail.files import judge
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.report import require_page_target
+from metarail.report.figures import convergence, marked_charts
+from metarail.report.html import Section, chart_data, write_html, write_sections
 from metarail.running.result import Result
+from metarail.running.starting import changes
 from metarail.tables.clock import clock_time
 from metarail.tables.contents import Contents
-from metarail.tables.output import write_atomically
 from metarail.tables.schema import tables_of
 from metarail.tables.sheets import as_sheets, plain_text
+from metarail.wording import plan_lines
 
 Rows = list[tuple[str, ...]]
 
@@ -27,11 +25,12 @@ Rows = list[tuple[str, ...]]
 def write_page(problem: AnyProblem, plans: Sequence[Plan], path: Path, run: Result | None) -> None:
     require_page_target(path, [problem.source] if problem.source else [])
     tables = [_tables(problem, plan) for plan in plans]
-    _write(
+    write_html(
         path,
-        problem,
+        _title(problem),
         plans=[_plan_view(problem, *pair, run) for pair in zip(plans, tables, strict=True)],
         differences=_differences(*tables) if len(plans) == 2 else None,
+        changes=list(changes(*plans)) if len(plans) == 2 else None,
         run=_run_view(run) if run else None,
     )
 
@@ -40,33 +39,24 @@ def write_trade_off(front: Sequence[Result], path: Path) -> None:
     problem = front[0].problem
     points = [problem.objectives(result.plan) for result in front]
     count, amount = points[0]
-    figure = new_figure(f"The trade-off between {count} and {amount}", 420)
+    figure = new_figure("", 420)
     figure.add_scatter(
         x=[p[count] for p in points], y=[p[amount] for p in points], mode="lines+markers"
     )
     figure.update_xaxes(title_text=count, tickvals=[point[count] for point in points])
     figure.update_yaxes(title_text=amount)
     rows = [
-        tuple(map(summary.amount, (*p.values(), r.cost)))
+        tuple(map(wording.amount, (*p.values(), r.cost)))
         for p, r in zip(points, front, strict=True)
     ]
-    _write(path, problem, trade_off=(_chart_data(figure), [(count, amount, "cost"), *rows]))
+    section = Section(
+        f"The trade-off between {count} and {amount}", "", figure, [(count, amount, "cost"), *rows]
+    )
+    write_sections(path, _title(problem), [section])
 
 
-def _write(path: Path, problem: AnyProblem, **parts: object) -> None:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = environment.get_template("page.html").render(
-        {"plans": [], "differences": None, "run": None, "trade_off": None, **parts},
-        title=f"{problem.name.capitalize()}: {problem.source.name if problem.source else 'plan'}",
-        plotly=Markup(get_plotlyjs()),
-    )
-    write_atomically(path, page)
+def _title(problem: AnyProblem) -> str:
+    return f"{problem.name.capitalize()}: {problem.source.name if problem.source else 'plan'}"
 
 
 def _tables(problem: AnyProblem, plan: Plan) -> dict[str, Rows]:
@@ -82,14 +72,15 @@ def _plan_view(
     return {
         "valid": verdict.valid,
         "headline": summary.headline(verdict, run),
-        "lines": summary.plan_lines(problem, plan, verdict),
+        "lines": [*plan_lines(problem, plan, verdict), *(run.changes.items() if run else ())],
         "violations": [
-            ("rule", "what is wrong"),
-            *((v.rule, v.message) for v in verdict.violations),
+            ("mark", "rule", "what is wrong"),
+            *((str(k), v.rule, v.message) for k, v in enumerate(problem.check(plan).violations, 1)),
         ],
-        "charts": [_chart_data(figure) for figure in problem.charts(plan)],
+        "left_out": tables["left_out"],
+        "charts": [chart_data(figure) for figure in marked_charts(problem, plan)],
         "handouts": {h.title: [h.header, *h.rows] for h in problem.handouts(plan)},
-        "tables": {name: rows for name, rows in tables.items() if len(rows) > 1},
+        "tables": {name: rows for name, rows in tables.items() if rows[1:] and name != "left_out"},
     }
 
 
@@ -110,26 +101,6 @@ def _run_view(run: Result) -> dict[str, object]:
     return {
         "search": summary.search_line(run),
         "command": summary.command_line(run.problem.source or "INSTANCE", run.run),
-        "chart": _chart_data(_convergence(run)) if run.history else None,
+        "chart": chart_data(convergence(run)) if run.history else None,
         "operators": [("stage", "operator", "tries", "successes"), *operators],
     }
-
-
-def _convergence(run: Result) -> Figure:
-    seconds, costs = zip(*run.history, (run.seconds, run.history[-1][1]), strict=True)
-    figure = new_figure("Best cost during the search", 300)
-    figure.add_scatter(
-        x=seconds,
-        y=costs,
-        mode="lines",
-        line_shape="hv",
-        hovertemplate="%{y:,.8~r} after %{x:.3f} s<extra></extra>",
-    )
-    figure.update_xaxes(title_text="seconds", rangemode="tozero")
-    figure.update_yaxes(title_text="cost")
-    return figure
-
-
-def _chart_data(figure: Figure) -> Markup:
-    """JSON that nothing in a user's text can break out of a script element with."""
-    return Markup(figure.to_json(engine="json").replace("<", "\\u003c"))

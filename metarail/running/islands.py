@@ -1,6 +1,6 @@
 """Runs a stage's searches side by side, and passes the best solution among them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from math import inf
 
@@ -11,6 +11,8 @@ from metarail.running.stage import Stage
 ENDLESS = 2**62
 TURN_SECONDS = 0.05  # where islands outnumber threads
 LONGEST_ROUND = 100_000  # iterations, so that a target reached on one island ends them all
+PAUSES, LONGEST_STEP = 200, 32  # chances to save: in a budget of iterations, and periods apart
+PAUSE_SECONDS = 0.1  # and in a budget of time
 
 
 class Islands:
@@ -24,6 +26,8 @@ class Islands:
         self._searches, self._stage, self._exchanges = searches, stage, exchanges
         self._exchanged = 0
         self._reached = 0  # the iteration up to which every island has run
+        if stage.saved:
+            self._reached, self._exchanged = stage.saved["rounds"]
 
     @property
     def leader(self) -> Search:
@@ -32,8 +36,11 @@ class Islands:
     def status(self) -> tuple[int, float]:
         return max(search.iterations for search in self._searches), self.leader.best.cost
 
-    def run(self, pool: Executor) -> None:
-        stage = self._stage
+    def run(self, pool: Executor, save: Callable[[list[int]], None]) -> None:
+        """`save` takes what it needs to go on, wherever the stage is due to be saved."""
+        stage, period = self._stage, self._searches[0].period
+        exact = bool(stage.budget.iterations) or stage.budget.deadline == inf
+        step = period * min(max(stage.budget.iterations // (PAUSES * period), 1), LONGEST_STEP)
         every = stage.announce_every
         while True:
             exchange_iteration, exchange_time = self._next_exchange()
@@ -43,6 +50,10 @@ class Islands:
             if stage.budget.deadline == inf:
                 until = min(until, (self._reached // LONGEST_ROUND + 1) * LONGEST_ROUND)
             pause_at = min(exchange_time, stage.budget.deadline)
+            if stage.saving and exact:
+                until = min(until, (self._reached // step + 1) * step)
+            elif stage.saving:
+                pause_at = min(pause_at, now() + PAUSE_SECONDS)
             work = [pool.submit(self._advance, s, until, pause_at) for s in self._searches]
             stage.supervise(work, None if every else self.status)
             if all(search.iterations >= until or search.finished for search in self._searches):
@@ -53,6 +64,9 @@ class Islands:
                 return
             if self._reached >= exchange_iteration or now() >= exchange_time:
                 self._exchange()
+            in_step = not exact or (self._reached == until and until % step == 0)
+            if stage.saving and in_step and stage.saving.is_due(self.status()[0]):
+                save([self._reached, self._exchanged])
 
     def _advance(self, search: Search, until: int, pause_at: float) -> None:
         stage = self._stage

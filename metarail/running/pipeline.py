@@ -2,110 +2,171 @@
 
 from math import inf
 
+import attrs
+
 from metarail._core.clock import Halt, now
 from metarail._core.random import derive_seed
-from metarail.files import judge
+from metarail.files import judge, plan_data, plan_from
 from metarail.plans import Plan, Verdict
 from metarail.problem import AnyProblem
 from metarail.recipes.recipe import Recipe
 from metarail.running.budget import Budget
+from metarail.running.checkpoints import Keeper, State
 from metarail.running.interruption import on_interrupt
 from metarail.running.progress import Callback, OperatorCount, Progress
 from metarail.running.result import Result
-from metarail.running.stage import Outcome, Stage
+from metarail.running.stage import Outcome, Saving, Stage
+
+
+@attrs.frozen(kw_only=True)
+class Run:
+    """All that decides a run's course. The budget's deadline counts from the run's beginning."""
+
+    problem: AnyProblem
+    recipe: Recipe
+    budget: Budget
+    seed: int
+    threads: int
 
 
 class Pipeline:
     def __init__(
         self,
-        problem: AnyProblem,
-        recipe: Recipe,
-        budget: Budget,
+        run: Run,
         begin: float,
         callback: Callback,
-        start: Plan | None,
+        callback_every: int = 0,
+        keeper: Keeper | None = None,
     ) -> None:
-        self._problem, self._recipe, self._budget = problem, recipe, budget
-        self._begin, self._callback = begin, callback
-        self._plan = start
-        self._verdict = None if start is None else judge(problem, start)
+        self._run, self._problem, self._stages = run, run.problem, run.recipe.stages
+        self._callback, self._callback_every, self._keeper = callback, callback_every, keeper
+        self._saved = keeper.saved if keeper else None
+        self._begin = begin - (self._saved["seconds"] if self._saved else 0)
+        self._budget = attrs.evolve(run.budget, deadline=self._begin + run.budget.deadline)
+        self._plan: Plan | None = None
+        self._verdict: Verdict | None = None
         self._outcomes: list[Outcome] = []
-        self._bound = problem.lower_bound()
+        self._bound = 0.0
         self._halt = Halt()
         self._stopped = self._interrupted = False
+        if self._saved:
+            states = self._saved["outcomes"]
+            self._outcomes = [Outcome.resumed(s, self._problem, self._begin) for s in states]
+            self.consider(self._saved["plan"] and plan_from(self._problem, self._saved["plan"]))
 
-    def run(
-        self, seed: int, threads: int, callback_every: int, record: dict[str, object]
-    ) -> Result:
+    def consider(self, plan: Plan | None) -> None:
+        if plan is not None and plan is not self._plan:
+            verdict = judge(self._problem, plan)
+            if self._verdict is None or verdict.rank < self._verdict.rank:
+                self._plan, self._verdict = plan, verdict
+
+    def run(self) -> Result:
         with on_interrupt(self._interrupt):
-            for index in range(len(self._recipe.stages)):
+            self._bound = self._problem.lower_bound()
+            for index in range(len(self._outcomes), len(self._stages)):
                 self._halt = Halt()
-                if index and self._plan is not None and self._is_over():
+                if (
+                    index
+                    and self._plan is not None
+                    and self._is_over()
+                    and not self._resumes(index)
+                ):
                     break
                 if self._stopped:
                     self._halt.set()
-                self._run_stage(index, derive_seed(seed, index), threads, callback_every)
-            return self._result(record)
+                self._run_stage(index)
+                if self._keeper and not self._stopped:
+                    self._save(None, now())
+            return self._result()
 
-    def _run_stage(self, index: int, seed: int, threads: int, callback_every: int) -> None:
+    def _resumes(self, index: int) -> bool:
+        """Whether the saved state is from within this stage."""
+        return bool(self._saved and self._saved["stage"] and len(self._saved["outcomes"]) == index)
+
+    def _run_stage(self, index: int) -> None:
         """Time that a stage leaves unused goes to the later ones; iterations do not."""
-        stages = self._recipe.stages
-        algorithm = stages[index]
-        shares = [stage.share for stage in stages]
+        run, algorithm, begin, inner = self._run, self._stages[index], now(), None
+        if self._saved and len(self._saved["outcomes"]) == index:
+            begin, inner = self._begin + self._saved["stage_begin"], self._saved["stage"]
+        shares = [stage.share for stage in self._stages]
         budget = self._budget.portion(
             of_time=algorithm.share / sum(shares[index:]),
             of_iterations=algorithm.share / sum(shares),
-            begin=now(),
+            begin=begin,
         ).capped(algorithm.iterations, algorithm.stall)
+
+        def save(state: State | None, plan: Plan | None) -> None:
+            self.consider(plan)
+            self._save(state, begin)
+
+        keeper = self._keeper
         stage = Stage(
             self._problem,
             budget,
-            seed,
-            threads,
+            derive_seed(run.seed, index),
+            run.threads,
             self._plan,
             self._announce,
-            callback_every,
+            self._callback_every,
             self._halt,
             self._outcomes[-1].samples if self._outcomes else (),
+            keeper and Saving(inner, lambda done: keeper.is_due(self._fraction(done)), save),
+            begin,
         )
         outcome = algorithm.run(stage)
-        if outcome.plan is not None:
-            verdict = judge(self._problem, outcome.plan)
-            if self._verdict is None or _rank(verdict) < _rank(self._verdict):
-                self._plan, self._verdict = outcome.plan, verdict
-        if not callback_every:
+        self.consider(outcome.plan)
+        if not self._callback_every:
             self._announce(outcome.iterations, inf)
-        self._outcomes.append(outcome)
+        for earlier in self._outcomes:
+            earlier.samples = []
+        self._outcomes.append(attrs.evolve(outcome, plan=None))
+
+    def _save(self, inner: State | None, stage_begin: float) -> None:
+        assert self._keeper
+        state = {
+            "seconds": now() - self._begin,
+            "plan": self._plan and plan_data(self._problem, self._plan),
+            "outcomes": [outcome.state(self._problem, self._begin) for outcome in self._outcomes],
+            "stage_begin": stage_begin - self._begin,
+            "stage": inner,
+        }
+        if self._keeper.save(state):
+            self._stopped = True
+            self._halt.set()
 
     def _interrupt(self) -> None:
         self._stopped = self._interrupted = True
         self._halt.set()
 
     def _is_over(self) -> bool:
-        result = self._result({})
+        result = self._result()
         reached = result.valid and result.cost <= self._budget.target
-        return self._stopped or reached or result.optimal or now() >= self._budget.deadline
+        proven = result.optimal or result.bound == inf
+        return self._stopped or reached or proven or now() >= self._budget.deadline
 
-    def _announce(self, iterations: int, cost: float) -> bool:
-        seconds, index = now() - self._begin, len(self._outcomes)
+    def _fraction(self, iterations: int) -> float | None:
         fractions = []
         if self._budget.deadline < inf:
-            fractions.append(seconds / max(self._budget.deadline - self._begin, 1e-9))
+            fractions.append((now() - self._begin) / max(self._budget.deadline - self._begin, 1e-9))
         if self._budget.iterations:
             done = iterations + sum(outcome.iterations for outcome in self._outcomes)
             fractions.append(done / self._budget.iterations)
+        return min(max(fractions), 1) if fractions else None
+
+    def _announce(self, iterations: int, cost: float) -> bool:
+        index = len(self._outcomes)
         progress = Progress(
-            seconds,
+            now() - self._begin,
             index + 1,
-            self._recipe.stages[index].kind,
+            self._stages[index].kind,
             iterations,
-            min(cost, self._verdict.cost if self._verdict else inf),
-            min(max(fractions), 1) if fractions else None,
+            min(cost, self._verdict.cost if self._verdict and self._verdict.valid else inf),
+            self._fraction(iterations),
         )
         self._stopped |= bool(self._callback(progress))
         return self._stopped
 
-    def _result(self, record: dict[str, object]) -> Result:
+    def _result(self) -> Result:
         history: list[tuple[float, float]] = []
         for time, cost in sorted(point for outcome in self._outcomes for point in outcome.history):
             if cost < (history[-1][1] if history else inf):
@@ -115,7 +176,6 @@ class Pipeline:
             plan=self._plan,
             verdict=self._verdict,
             bound=max([self._bound, *(outcome.bound for outcome in self._outcomes)]),
-            run=record,
             seconds=now() - self._begin,
             iterations=sum(outcome.iterations for outcome in self._outcomes),
             evaluations=sum(outcome.evaluations for outcome in self._outcomes),
@@ -127,7 +187,3 @@ class Pipeline:
             ),
             interrupted=self._interrupted,
         )
-
-
-def _rank(verdict: Verdict) -> tuple[int, float]:
-    return len(verdict.violations), verdict.cost

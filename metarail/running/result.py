@@ -2,6 +2,7 @@
 
 from math import inf
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -10,6 +11,9 @@ from metarail.files import PathLike, save_plan
 from metarail.plans import Plan, Verdict
 from metarail.problem import AnyProblem
 from metarail.running.progress import OperatorCount
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 PROOF_TOLERANCE = 1e-6  # relative; the integer solver's own
 
@@ -20,13 +24,16 @@ class Result:
     plan: Plan | None  # None where the search found nothing at all
     verdict: Verdict | None  # the checker's, on that plan
     bound: float  # no valid plan costs less
-    run: dict[str, object]  # the recipe, seed, threads and limits: how to repeat it
+    run: dict[str, object] = attrs.Factory(
+        dict
+    )  # the recipe, seed, threads and limits: how to repeat it
     seconds: float
     iterations: int
     evaluations: int  # solutions built or priced, on all islands
     history: tuple[tuple[float, float], ...]  # (seconds, cost) as the best improved
     operators: tuple[OperatorCount, ...]
     interrupted: bool
+    changes: dict[str, str] = attrs.Factory(dict)  # on the start plan, and what differs from it
 
     @property
     def cost(self) -> float:
@@ -45,6 +52,13 @@ class Result:
     def save(self, path: PathLike) -> None:
         """Write the plan as JSON, as a workbook or, with no suffix, as a CSV folder."""
         save_plan(self.problem, self._plan_for(path), path, self.run)
+
+    def charts(self) -> list["Figure"]:
+        """The report's pictures, as plotly figures that show in a notebook."""
+        from metarail.report.figures import convergence, marked_charts
+
+        drawn = marked_charts(self.problem, self.plan) if self.plan else []
+        return drawn + [convergence(self)] if self.history else drawn
 
     def report(self, path: PathLike) -> None:
         """Write the HTML report, with this run's convergence."""

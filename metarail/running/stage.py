@@ -9,9 +9,11 @@ import attrs
 
 from metarail._core.clock import Halt, now
 from metarail._core.encoding import Solution
+from metarail.files import plan_data, plan_from
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.running.budget import Budget
+from metarail.running.checkpoints import State
 
 PROGRESS_SECONDS = 0.1
 
@@ -26,6 +28,32 @@ class Outcome:
     samples: list[Solution] = attrs.Factory(list)  # of the workspace, for the next stage
     bound: float = -inf  # no valid plan costs less
 
+    def state(self, problem: AnyProblem, begin: float) -> State:
+        """Its times count from `begin`."""
+        return attrs.asdict(self, recurse=False) | {
+            "plan": self.plan and plan_data(problem, self.plan),
+            "history": [(time - begin, cost) for time, cost in self.history],
+            "samples": [sample.state() for sample in self.samples],
+        }
+
+    @classmethod
+    def resumed(cls, state: State, problem: AnyProblem, begin: float) -> "Outcome":
+        changed = {
+            "plan": state["plan"] and plan_from(problem, state["plan"]),
+            "history": [(time + begin, cost) for time, cost in state["history"]],
+            "samples": [Solution(*sample) for sample in state["samples"]],
+        }
+        return cls(**state | changed)
+
+
+@attrs.frozen
+class Saving:
+    """How a stage keeps its state. It saves only where it could go on exactly."""
+
+    saved: State | None
+    is_due: Callable[[int], bool]  # takes its iterations
+    save: Callable[[State | None, Plan | None], None]  # its state, or else its best plan
+
 
 @attrs.define
 class Stage:
@@ -38,8 +66,13 @@ class Stage:
     announce_every: int  # iterations; 0 to go by the clock
     halt: Halt
     samples: Sequence[Solution] = ()  # from the stage before
+    saving: Saving | None = None
     begin: float = attrs.Factory(now)
     _announced_at: float = attrs.Factory(now)
+
+    @property
+    def saved(self) -> State | None:
+        return self.saving.saved if self.saving else None
 
     def report(self, iterations: int, cost: float) -> bool:
         """Tell the caller how it goes; True where the stage is to end."""

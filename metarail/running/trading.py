@@ -6,8 +6,9 @@ import attrs
 
 from metarail._core.clock import now
 from metarail.errors import InputError
-from metarail.files import PathLike, judge
+from metarail.files import judge
 from metarail.problem import AnyProblem, Problem
+from metarail.recipes.recipe import RecipeLike
 from metarail.running.progress import Callback
 from metarail.running.result import Result
 from metarail.running.solving import draw_seed, solve
@@ -17,7 +18,7 @@ FEWEST_SHARE, FREE_SHARE = 0.3, 0.1  # of the time, for the two ends
 
 def trade_off(
     problem: AnyProblem,
-    recipe: PathLike = "default",
+    recipe: RecipeLike = "default",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,

@@ -16,6 +16,8 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _TRUTH = {"true": True, "yes": True, "y": True, "1": True}
 _TRUTH |= {"false": False, "no": False, "n": False, "0": False}
+_DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d")
+_FIRST_REAL_DAY = datetime.datetime(1900, 3, 1)  # a workbook's earlier dates are times past 24:00
 _WORKBOOK_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
@@ -42,8 +44,44 @@ def decimal_marks(cells: Iterable[object]) -> str:
     return "".join(mark for mark in ".," if any(mark in cell for cell in sure))
 
 
-def parse_cell(cell: object, column: Column, marks: str = "") -> object:
-    """`marks` are the decimal marks known to be in use around the cell."""
+def are_clean(cells: list[Any], column: Column) -> bool:
+    """Whether a column's cells can all stand as they are, as is usual in JSON. A quick pass."""
+    if column.is_list:
+        return False
+    given = [cell for cell in cells if cell is not None]
+    kinds = set(map(type, given))
+    if not given or (column.required and len(given) < len(cells)):
+        return not (column.required and cells)
+    if column.kind is str:
+        return kinds == {str} and all(given) and "".join(given).isascii()
+    if kinds != {int if column.kind is int else bool if column.kind is bool else float}:
+        return False
+    return (
+        sum(map(abs, given)) <= LARGEST_NUMBER
+        and min(given) in column.range
+        and max(given) in column.range
+    )
+
+
+def moment_of(cell: object) -> datetime.datetime | None:
+    """A date with a time, as a workbook's cell or as ISO text."""
+    if isinstance(cell, str) and _DATED.match(cell):
+        try:
+            cell = datetime.datetime.fromisoformat(cell)
+        except ValueError:
+            return None
+    is_dated = isinstance(cell, datetime.datetime) and not cell.tzinfo and cell >= _FIRST_REAL_DAY
+    return cell if is_dated and isinstance(cell, datetime.datetime) else None
+
+
+def parse_cell(
+    cell: object, column: Column, marks: str = "", first_day: datetime.datetime | None = None
+) -> object:
+    """`marks` are the decimal marks known to be in use around the cell. Dates count from `first_day`."""
+    if column.kind == Time and (moment := moment_of(cell)):
+        if first_day is None:
+            raise ValueError(f"{cell} has a date: give the time alone, as 25:10 on the second day")
+        cell = moment - first_day
     if isinstance(cell, Unreadable):
         raise ValueError(cell.cause)
     if column.is_list:
@@ -95,6 +133,12 @@ def _text(cell: object) -> str:
         if not cell.isascii() and re.search("[\ud800-\udfff]", cell):
             raise ValueError(f"{cell!a} is not valid Unicode text")
         return cell
+    if (
+        isinstance(cell, datetime.datetime)
+        and cell >= _FIRST_REAL_DAY
+        and cell.time() == datetime.time()
+    ):
+        return f"{cell:%Y-%m-%d}"
     if isinstance(cell, bool) or not isinstance(cell, int | float):
         raise ValueError(f"{cell} is not text; in a workbook, format the cell as text")
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
@@ -120,9 +164,7 @@ def _time(cell: object, marks: str) -> float:
     if isinstance(cell, datetime.time):
         cell = datetime.datetime.combine(_WORKBOOK_DAY_ZERO, cell)
     if isinstance(cell, datetime.datetime):
-        if cell >= datetime.datetime(1900, 3, 1):
-            raise ValueError(f"{cell} has a date: give the time alone, as 25:10 on the second day")
-        cell = cell - _WORKBOOK_DAY_ZERO
+        cell = cell.replace(tzinfo=None) - _WORKBOOK_DAY_ZERO
     if isinstance(cell, datetime.timedelta):
         return round(cell.total_seconds() / 60, 9)
     if isinstance(cell, str) and not _NUMBER.fullmatch(cell.strip()):

@@ -1,9 +1,10 @@
 """Typed rows, laid out for writing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
+from metarail.plans import Handout
 from metarail.tables.schema import FORMAT_VERSION, SETTINGS, Column, Table, tables_of
 
 SUMMARY = "summary"
@@ -15,6 +16,8 @@ class Contents:
 
     heading: dict[str, object]
     document: object
+    facts: Sequence[tuple[str, str]] = ()  # these two are for people, and only workbooks show them
+    handouts: Sequence[Handout] = ()
 
     @classmethod
     def of(cls, problem: str, document: object, **heading: object) -> "Contents":

@@ -9,8 +9,9 @@ from pathlib import Path
 from metarail.errors import InputError
 from metarail.tables.clock import clock_time
 from metarail.tables.contents import Contents
+from metarail.tables.limits import MOST_BYTES, MOST_COLUMNS
 from metarail.tables.output import make_folder, write_atomically
-from metarail.tables.raw import Document, Records, Sheet, make_grid, normal
+from metarail.tables.raw import Document, Records, Sheet, make_grid, normal, require_size
 from metarail.tables.sheets import as_sheets, plain_text
 from metarail.tables.text import read_text
 
@@ -46,8 +47,12 @@ def _read_sheet(path: Path, encoding: str | None) -> Sheet:
     lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[tuple[int, list[str]]] = []
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))
+    if text.count('"') < 2:
+        require_size(str(path), text.rstrip().count("\n"))
     try:
         for number, row in enumerate(reader, start=1):
+            require_size(str(path), number - 1, len(row) if any(row[MOST_COLUMNS:]) else 0)
             rows.append((number, [_unguard(cell) for cell in row]))
     except csv.Error as error:
         raise InputError(f"{path}, row {len(rows) + 1}: check its quotes: {error}") from None
@@ -74,11 +79,14 @@ def _guarded(cell: object) -> str:
 def write_folder(contents: Contents, folder: Path) -> None:
     make_folder(folder)
     for name, rows in as_sheets(contents, clock_time).items():
-        cells = [list(map(_guarded, row)) for row in rows]
-        unclear = any(mark in cell for row in cells for cell in row for mark in SEPARATORS[1:])
-        text = io.StringIO()
-        csv.writer(text, quoting=csv.QUOTE_ALL if unclear else csv.QUOTE_MINIMAL).writerows(cells)
-        content = text.getvalue()
-        # Without the mark, Excel reads UTF-8 as the local code page.
-        encoded = content.encode("utf-8" if content.isascii() else "utf-8-sig")
-        write_atomically(folder / f"{name}.csv", encoded)
+        write_table(folder / f"{name}.csv", rows)
+
+
+def write_table(path: Path, rows: list[list[object]]) -> None:
+    cells = [list(map(_guarded, row)) for row in rows]
+    unclear = any(mark in cell for row in cells for cell in row for mark in SEPARATORS[1:])
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL if unclear else csv.QUOTE_MINIMAL).writerows(cells)
+    content = text.getvalue()
+    # Without the mark, Excel reads UTF-8 as the local code page.
+    write_atomically(path, content.encode("utf-8" if content.isascii() else "utf-8-sig"))

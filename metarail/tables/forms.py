@@ -5,7 +5,7 @@ from pathlib import Path
 from metarail.errors import InputError
 from metarail.tables.contents import Contents
 from metarail.tables.csv_form import read_folder, write_folder
-from metarail.tables.json_form import read_json, write_json
+from metarail.tables.json_form import document_from, read_json, write_json
 from metarail.tables.raw import Document
 
 FORMS = "a .json file, an .xlsx workbook or a folder of CSV files"
@@ -18,7 +18,7 @@ def read_document(path: Path, encoding: str | None = None) -> Document:
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder")
     if suffix == ".json":
-        return read_json(path, encoding)
+        return document_from(read_json(path, encoding), str(path))
     if suffix in (".xlsx", ".xlsm"):
         from metarail.tables.workbook_form import read_workbook
 

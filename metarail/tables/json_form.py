@@ -1,37 +1,51 @@
 """The tables as one JSON file."""
 
 import json
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from metarail.errors import InputError
 from metarail.tables.contents import Contents
+from metarail.tables.limits import DEEPEST_NESTING
 from metarail.tables.output import write_atomically
 from metarail.tables.raw import Document, Records, Setting, Sheet, normal
 from metarail.tables.schema import SETTINGS
 from metarail.tables.text import read_text
 
+_NESTED = (dict, list)
 _HEADING = ("problem", "format", "cost", "run")
 
 
-def read_json(path: Path, encoding: str | None) -> Document:
+def read_json(path: Path, encoding: str | None = None) -> Any:
+    """A file's JSON data. A key that is repeated in an object is an error."""
     text = read_text(path, encoding)
+    too_deep = f"{path}: the JSON is nested too deeply: over {DEEPEST_NESTING} levels"
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{path}, {where}: not valid JSON: {error.msg}") from None
     except RecursionError:
-        raise InputError(f"{path}: the JSON is nested too deeply") from None
+        raise InputError(too_deep) from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    return document_from(data, str(path))
+    level = [data]
+    for _ in range(DEEPEST_NESTING + 1):
+        inner = (
+            own.values() if type(own) is dict else own for own in level if type(own) in _NESTED
+        )
+        level = [item for items in inner for item in items if type(item) in _NESTED]
+    if level:
+        raise InputError(too_deep)
+    return data
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     members = dict(pairs)
     if len(members) < len(pairs):
         names = [name for name, _ in pairs]
-        repeated = next(name for name in names if names.count(name) > 1)
+        repeated = next(name for name, count in Counter(names).items() if count > 1)
         raise ValueError(f"'{repeated}' is there twice in the object {str(members)[:80]}")
     return members
 

@@ -13,6 +13,9 @@ def require_writable(target: Path, inputs: Iterable[Path] = ()) -> None:
     for source in inputs:
         if target.exists() and source.exists() and target.samefile(source):
             raise InputError(f"{target}: this is an input; choose another name")
+        is_table = target.suffix.lower() in (".csv", ".tsv", ".txt")
+        if is_table and source.is_dir() and target.resolve().parent == source.resolve():
+            raise InputError(f"{target}: this would be part of an input; choose another name")
     if target.exists() and not (target.is_file() or target.is_dir()):
         raise InputError(f"{target}: cannot be written: it is not an ordinary file")
     if target.is_dir() and target.suffix.lower() in (".json", ".xlsx", ".html"):
@@ -29,7 +32,10 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     real = path.resolve()
     draft = real.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        with draft.open("wb") as file:
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
         if real.exists():
             draft.chmod(real.stat().st_mode)
         draft.replace(real)

@@ -8,6 +8,7 @@ import attrs
 
 from metarail.errors import InputError
 from metarail.tables.cells import is_absent
+from metarail.tables.limits import MOST_COLUMNS, MOST_ROWS
 from metarail.tables.schema import Table
 
 HEADER_SEARCH_ROWS = 30
@@ -98,6 +99,13 @@ def _indent(cells: list[object]) -> int:
     return next(position for position, cell in enumerate(cells) if not is_absent(cell))
 
 
+def require_size(place: str, rows: int, columns: int = 0) -> None:
+    if rows > MOST_ROWS or columns > MOST_COLUMNS:
+        raise InputError(
+            f"{place}: a table has at most {MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns"
+        )
+
+
 def make_grid(rows: Sequence[tuple[int, Sequence[object]]]) -> Grid:
     """Trim the text, and drop empty rows and empty cells at the ends of rows."""
     grid = []
@@ -126,15 +134,21 @@ class Records:
     def as_table(self, table: Table) -> RawTable:
         if not isinstance(self.value, list):
             raise InputError(f"{self.place}: a table must be a list of rows")
+        require_size(self.place, len(self.value))
         rows = []
         names: dict[str, str] = {}
+        plain: set[str] = set()  # the keys that need no change
         for number, row in enumerate(self.value, start=1):
-            if not isinstance(row, Mapping):
+            if not isinstance(row, dict):
                 raise InputError(f"{self.place}, row {number}: a row must be an object")
-            names |= {key: normal(key) for key in row if key not in names}
-            rows.append((number, {names[key]: cell for key, cell in row.items()}))
-            if len(rows[-1][1]) < len(row):
-                raise InputError(f"{self.place}, row {number}: a column is there twice")
+            if not plain.issuperset(row):
+                names |= {key: normal(key) for key in row if key not in names}
+                require_size(self.place, 0, len(names))
+                plain.update(key for key in row if names[key] == key)
+                count, row = len(row), {names[key]: cell for key, cell in row.items()}
+                if len(row) < count:
+                    raise InputError(f"{self.place}, row {number}: a column is there twice")
+            rows.append((number, row))
         return RawTable(self.place, list(dict.fromkeys(names.values())), rows)
 
     def as_settings(self, known: Sequence[str]) -> dict[str, Setting]:

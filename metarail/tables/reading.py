@@ -1,42 +1,19 @@
 """From a document's cells to validated rows, gathering every fault on the way."""
 
+import datetime
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from metarail.errors import InputError, suggest
-from metarail.tables.cells import decimal_marks, is_absent, parse_cell
+from metarail.tables.cells import are_clean, decimal_marks, is_absent, moment_of, parse_cell
 from metarail.tables.contents import SUMMARY
+from metarail.tables.heading import HEADING
 from metarail.tables.raw import Document, RawTable, Setting, lookalike, normal
-from metarail.tables.schema import FORMAT_VERSION, SETTINGS, Column, Table, tables_of
+from metarail.tables.schema import SETTINGS, Column, Table, Time, tables_of
 
 MOST_FAULTS = 50
-_HEADING = ("problem", "format")
 Values = dict[str, Any]  # a row by attribute; cells that are absent or wrong are not in it
-
-
-def heading_of(document: Document) -> dict[str, Setting]:
-    """`problem`, `format` and a plan's `cost`, wherever the form keeps them."""
-    heading: dict[str, Setting] = {}
-    for name in (SETTINGS, SUMMARY):
-        if name in document.parts:
-            heading |= document.parts[name].as_settings(_HEADING)
-    heading |= document.heading
-    version = heading.get("format")
-    if version and str(version.cell) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
-        raise InputError(
-            f"{version.place}: the format is '{version.cell}', and this metarail reads format"
-            f" {FORMAT_VERSION}. A newer file needs a newer metarail."
-        )
-    return {name: setting for name, setting in heading.items() if not is_absent(setting.cell)}
-
-
-def stated_cost(setting: Setting | None) -> object:
-    if setting is None:
-        return None
-    try:
-        return parse_cell(setting.cell, Column("cost", "cost", float))
-    except ValueError as error:
-        raise InputError(f"{setting.place}, cost: {error}") from None
 
 
 class Reading:
@@ -49,20 +26,24 @@ class Reading:
         self._faults: list[str] = []
         self._raw: dict[str, RawTable] = {}
         self._settings: dict[str, Setting] = {}
+        self._first_day: datetime.datetime | None = None
 
     def read(self, overrides: Mapping[str, object] | None = None) -> Any:
         """The instance or plan; `overrides` replace settings."""
         self._look_for_stray_tables()
-        tables: dict[str, list[Values]] = {}
-        settings = self._read_settings(overrides or {})
+        found = []
         for table in self._schema.values():
-            if table.name != SETTINGS:
-                try:
-                    tables[table.name] = self._read_table(table)
-                except InputError as error:
-                    self._faults += error.faults
+            try:
+                found += [table] if table.name != SETTINGS and self._find_table(table) else []
+            except InputError as error:
+                self._faults += error.faults
+        self._find_settings(overrides or {})
+        self._find_first_day(found)
+        settings = self._read_settings()
+        tables = {table.name: self._read_table(table) for table in found}
         for name, rows in tables.items():
             self._check_keys(self._schema[name], rows)
+            self._check_windows(self._schema[name], rows)
             self._check_references(self._schema[name], tables)
         refuse(self._faults)
         fields: dict[str, object] = {
@@ -95,24 +76,44 @@ class Reading:
         else:
             self.notes.append(f"{place}: the {what} '{name}' is not used.")
 
-    def _read_settings(self, overrides: Mapping[str, object]) -> Values:
+    def _find_settings(self, overrides: Mapping[str, object]) -> None:
         table = self._schema.get(SETTINGS, Table(SETTINGS, object, (), False))
         part = self._document.parts.get(SETTINGS)
-        self._settings = part.as_settings([*table.names, *_HEADING]) if part else {}
-        for name in _HEADING:
+        self._settings = part.as_settings([*table.names, *HEADING]) if part else {}
+        for name in HEADING:
             self._settings.pop(name, None)
         self._settings |= {normal(name): Setting("--with", v) for name, v in overrides.items()}
         for name, setting in self._settings.items():
             if name not in table.names:
                 cause = f"there is no setting '{name}'. {suggest(name, table.names)}"
                 self._faults.append(f"{setting.place}: {cause}")
+
+    def _find_first_day(self, tables: list[Table]) -> None:
+        """An instance's dates count from its first. A plan has no way to tell which that is."""
+        timed = [
+            (t, c.name) for t in tables for c in t.columns if c.kind == Time and t.name in self._raw
+        ]
+        cells = [row.get(name) for table, name in timed for _, row in self._raw[table.name].rows]
+        cells += [setting.cell for setting in self._settings.values()]
+        moments = [
+            moment for cell in cells if type(cell) is not float and (moment := moment_of(cell))
+        ]
+        if moments and "left_out" not in self._schema:
+            self._first_day = datetime.datetime.combine(min(moments), datetime.time())
+            self.notes.append(
+                f"{self._document.source}: times count from midnight of {min(moments):%Y-%m-%d}."
+            )
+
+    def _read_settings(self) -> Values:
+        table = self._schema.get(SETTINGS, Table(SETTINGS, object, (), False))
+        part = self._document.parts.get(SETTINGS)
         marks = decimal_marks(setting.cell for setting in self._settings.values())
         values = {}
         for column in table.columns:
             cell = self._settings[column.name].cell if column.name in self._settings else None
             try:
                 if not is_absent(cell):
-                    values[column.attribute] = parse_cell(cell, column, marks)
+                    values[column.attribute] = parse_cell(cell, column, marks, self._first_day)
                 elif column.required:
                     place = part.place if part else self._document.source
                     self._faults.append(f"{place}: the setting '{column.name}' is missing")
@@ -120,11 +121,11 @@ class Reading:
                 self._faults.append(f"{self.place(SETTINGS, None, column.name)}: {error}")
         return values
 
-    def _read_table(self, table: Table) -> list[Values]:
+    def _find_table(self, table: Table) -> bool:
         if table.name not in self._document.parts:
             if table.required:
                 raise InputError(f"{self._document.source}: the table '{table.name}' is missing")
-            return []
+            return True
         raw = self._raw[table.name] = self._document.parts[table.name].as_table(table)
         absent = [column for column in table.columns if column.name not in raw.columns]
         for name in raw.columns:
@@ -133,23 +134,44 @@ class Reading:
         missing = [column.name for column in absent if column.required]
         if missing and (raw.rows or raw.columns):
             raise InputError(*(f"{raw.place}: the column '{name}' is missing" for name in missing))
-        numeric = [column.name for column in table.columns if column.kind is not str]
-        marks = decimal_marks(cells.get(name) for _, cells in raw.rows for name in numeric)
-        return [self._read_row(table, row, marks) for row in range(len(raw.rows))]
+        return True
 
-    def _read_row(self, table: Table, row: int, marks: str) -> Values:
-        cells = self._raw[table.name].rows[row][1]
-        values = {}
-        for column in table.columns:
-            cell = cells.get(column.name)
-            try:
-                if not is_absent(cell):
-                    values[column.attribute] = parse_cell(cell, column, marks)
-                elif column.required:
-                    raise ValueError("the cell is empty")
-            except ValueError as error:
-                self._faults.append(f"{self.place(table.name, row, column.name)}: {error}")
-        return values
+    def _read_table(self, table: Table) -> list[Values]:
+        raw = [cells for _, cells in self._raw[table.name].rows] if table.name in self._raw else []
+        columns = {c.attribute: [cells.get(c.name) for cells in raw] for c in table.columns}
+        unclean = [c for c in table.columns if not are_clean(columns[c.attribute], c)]
+        marks = decimal_marks(
+            cell for c in unclean if c.kind is not str for cell in columns[c.attribute]
+        )
+        for row in range(len(raw) if unclean else 0):
+            for column in unclean:
+                cells = columns[column.attribute]
+                cells[row] = self._read_cell(table, row, column, cells[row], marks)
+        return [
+            {name: value for name, value in zip(columns, values, strict=True) if value is not None}
+            for values in zip(*columns.values(), strict=True)
+        ]
+
+    def _read_cell(
+        self, table: Table, row: int, column: Column, cell: object, marks: str
+    ) -> object:
+        try:
+            if not is_absent(cell):
+                return parse_cell(cell, column, marks, self._first_day)
+            if column.required:
+                raise ValueError("the cell is empty")
+        except ValueError as error:
+            self._faults.append(f"{self.place(table.name, row, column.name)}: {error}")
+        return None
+
+    def _check_windows(self, table: Table, rows: list[Values]) -> None:
+        for column in (column for column in table.columns if column.not_before):
+            other = next(c for c in table.columns if c.name == column.not_before)
+            hint = "; past midnight, write 25:30 for 1:30" if column.kind == Time else ""
+            for row, values in enumerate(rows):
+                if values.get(column.attribute, inf) < values.get(other.attribute, -inf):
+                    place = self.place(table.name, row, column.name)
+                    self._faults.append(f"{place}: it is before {other.name}{hint}")
 
     def _check_keys(self, table: Table, rows: list[Values]) -> None:
         columns = [column for column in table.columns if column.key]

@@ -23,6 +23,8 @@ def column(
     name: str | None = None,
     key: bool = False,
     refers_to: str | None = None,
+    not_before: str | None = None,
+    subject: bool = False,
     low: float | None = None,
     above: float | None = None,
     high: float | None = None,
@@ -30,9 +32,11 @@ def column(
     """A field of a row or of the settings; one with a default is optional.
 
     `name` is its name in files, where that is no Python name. No two rows agree in all their
-    `key` columns. `refers_to` names the table whose key it holds.
+    `key` columns. `refers_to` names the table whose key it holds, and `not_before` a column of
+    its row that must not be above it. A plan's changes are told by its `subject`, or first, column.
     """
-    details = {"doc": doc, "name": name, "key": key, "refers_to": refers_to}
+    details: dict[str, object] = {"doc": doc, "name": name, "key": key, "refers_to": refers_to}
+    details |= {"not_before": not_before, "subject": subject}
     return attrs.field(default=default, metadata={**details, "range": Range(low, above, high)})
 
 
@@ -47,6 +51,8 @@ class Column:
     doc: str = ""
     key: bool = False
     refers_to: str | None = None
+    not_before: str | None = None
+    subject: bool = False
     range: Range = Range()
 
 
@@ -72,7 +78,7 @@ def unwrap(annotation: object) -> tuple[Any, bool]:
 
 
 def tables_of(document_type: type) -> dict[str, Table]:
-    """The tables of an instance or plan class; `settings` is a table of one row."""
+    """The tables of an instance or plan class; `settings` is a table of one row, `_private` none."""
     return _tables_of(document_type)
 
 
@@ -81,6 +87,8 @@ def _tables_of(document_type: type) -> dict[str, Table]:
     hints = typing.get_type_hints(document_type)
     tables = {}
     for field in sorted(attrs.fields(document_type), key=lambda field: field.inherited):
+        if field.name.startswith("_"):
+            continue
         row_type, _ = unwrap(hints[field.name])
         columns = _columns_of(row_type)
         required = field.default is attrs.NOTHING
@@ -109,6 +117,8 @@ def _columns_of(row_type: type) -> tuple[Column, ...]:
                 doc=details.get("doc", ""),
                 key=details.get("key", False),
                 refers_to=details.get("refers_to"),
+                not_before=details.get("not_before"),
+                subject=details.get("subject", False),
                 range=details.get("range", Range()),
             )
         )

@@ -22,7 +22,7 @@ def as_sheets(contents: Contents, time: Callable[[float], object]) -> dict[str, 
     ]
     sheets: dict[str, list[list[object]]]
     if "cost" in contents.heading:
-        sheets = {SUMMARY: [["name", "value"], *heading]}
+        sheets = {SUMMARY: [["name", "value"], *map(list, contents.facts), *heading]}
     else:
         settings = [[c.name, cell(c, value)] for c, value in contents.settings()]
         sheets = {SETTINGS: [["setting", "value"], *heading, *settings]}

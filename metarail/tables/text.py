@@ -1,9 +1,12 @@
 """The one place where bytes become text."""
 
 import codecs
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from metarail.errors import InputError
+from metarail.tables.limits import MOST_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +20,8 @@ _MARKS = (
 def read_text(path: Path, encoding: str | None = None) -> str:
     """A file's text. `encoding` names the code page of a file that is not Unicode."""
     try:
+        if path.stat().st_size > MOST_BYTES or not (path.is_file() or path.is_dir()):
+            raise InputError(f"{path}: we read only ordinary files of up to {MOST_BYTES >> 20} MB")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
@@ -41,3 +46,11 @@ def _marked_encoding(data: bytes) -> str | None:
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None

@@ -31,6 +31,7 @@ cdef class DemandByDemand(Constructor):
     cdef Blocks flows
     cdef Map map
     cdef Random random
+    cdef Solution nothing
     cdef int width, turn, yard, repairs
     cdef double minutes
     cdef Request request
@@ -42,7 +43,7 @@ cdef class DemandByDemand(Constructor):
 
     def __init__(self, Blocks flows not None, int repairs):
         self.flows, self.map, self.repairs = flows, flows.map, repairs
-        self.random = Random(0)
+        self.random, self.nothing = Random(0), Solution()
         self.width = max(1, min(<int>self.map.arcs.size(), MOST_TRAILS // max(flows.size, 1)))
         super().__init__(flows.size, {"demand on block": flows.size * self.width}, encoding=flows, logarithmic=True)
         floors = [(flows.floor(k) / (flows.amounts[k] ** 0.5), k) for k in range(flows.size) if flows.amounts[k] > 0]
@@ -53,11 +54,7 @@ cdef class DemandByDemand(Constructor):
         self.option_heuristics.resize(self.map.arcs.size())
 
     cdef int c_begin(self, Random random) except -1 nogil:
-        cdef int demand
-        for demand in range(self.size):
-            self.flows.withdraw(demand)
-        self.flows.c_commit()
-        self.flows.fixed_cost = self.flows.flow_cost = 0
+        self.flows.c_restore(self.nothing)
         self.turn = 0
         self.steps.clear()
         self.random.reseed(random.bits(), 0, 0)

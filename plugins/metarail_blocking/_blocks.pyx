@@ -74,7 +74,7 @@ cdef class Blocks(Flows):
         return self.map.network.plan(self.parts_in(solution))
 
     def encode(self, plan):
-        return self.feasible_part(self.map.network.parts(plan))
+        return self.repaired(self.map.network.parts(plan))
 
     cdef double c_search(self, const Request* request, vector[int]& steps) except -1 nogil:
         cdef Trip trip = self.map.trips[request.demand]

@@ -31,6 +31,7 @@ def _network(instance: Instance, tally: Tally) -> Figure:
     ]
     places = charts.graph_layout(list(tally.yards), edges)
     figure = charts.map_figure("The blocks between yards; each bends to its right", 720)
+    charts.name_places(figure, places)
     tracks = Series("track", line={"color": "#c9ced4", "width": 1, "dash": "dot"})
     for track in instance.tracks:
         tracks.add([places[track.start], places[track.end]])

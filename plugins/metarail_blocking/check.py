@@ -55,13 +55,17 @@ def _trains(plan: BlockingPlan, tally: Tally) -> Iterator[Violation]:
     for name, cars in tally.load.items():
         room = tally.runs.get(name, 0) * tally.trains[name].capacity
         if name not in tally.runs:
-            yield Violation("runs", f"{name} carries {cars:g} cars, but does not run")
+            yield Violation("runs", f"{name} carries {cars:g} cars, but does not run", name)
         elif cars > room + CAR_TOLERANCE:
-            yield Violation("capacity", f"{name} carries {cars:g} cars, {cars - room:g} too many")
+            yield Violation(
+                "capacity", f"{name} carries {cars:g} cars, {cars - room:g} too many", name
+            )
     for name, count in tally.built.items():
         most_blocks = tally.yards[name].max_blocks
         if most_blocks is not None and count > most_blocks:
-            yield Violation("blocks", f"{name} builds {count} blocks, but may build {most_blocks}")
+            yield Violation(
+                "blocks", f"{name} builds {count} blocks, but may build {most_blocks}", name
+            )
 
 
 def _demands(instance: Instance, plan: BlockingPlan, tally: Tally) -> Iterator[Violation]:
@@ -92,12 +96,14 @@ def _journey(demand: Demand, rides: list[Ride], tally: Tally) -> Iterator[Violat
         if block is None:
             yield Violation("unknown block", f"{part}: {ride.train} has no block to {ride.to}")
         elif (origin := tally.trains[ride.train].origin) != place:
-            yield Violation("path", f"{part} is at {place}, but {ride.train} leaves from {origin}")
+            yield Violation(
+                "path", f"{part} is at {place}, but {ride.train} leaves from {origin}", place
+            )
         else:
             minutes += tally.yards[place].handling_minutes + block.minutes
         place = ride.to
     if place != demand.destination:
-        yield Violation("path", f"{part} ends at {place}, not at {demand.destination}")
+        yield Violation("path", f"{part} ends at {place}, not at {demand.destination}", place)
     if demand.max_minutes is not None and minutes > demand.max_minutes + TIME_TOLERANCE:
         late = minutes - demand.max_minutes
-        yield Violation("delivery time", f"{part} takes {minutes:g} min, {late:g} too many")
+        yield Violation("delivery time", f"{part} takes {minutes:g} min, {late:g} too many", place)

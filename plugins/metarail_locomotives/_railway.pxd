@@ -14,6 +14,8 @@ cdef struct Job:
     double earliest, latest  # the α-cut
     double busy  # the haul and the turnaround
     double cost, fuel
+    int pinned_depot, pinned_previous  # of a train that has left; else both -1
+    bint pinned_after_rest
     double desired, early_slope, late_slope  # the cost of each minute away from it
 
 

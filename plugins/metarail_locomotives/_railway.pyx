@@ -98,13 +98,15 @@ cdef list follow_links(Railway railway):
 
 cdef Job job_of(Railway railway, train, double km, double minutes):
     settings, place_of = railway.network.instance.settings, railway.network.place_of
-    cdef Job job = Job(place_of[train.origin], place_of[train.destination], 0, 0, 0, 0, train.fuel, 0, 0, 0)
-    if km == INFINITY:
-        job.latest = -10 * NEVER  # no path, so no locomotive is ever in time
+    cdef Job job = Job(place_of[train.origin], place_of[train.destination], 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+    job.pinned_depot, job.pinned_previous, job.pinned_after_rest = railway.network.pin(train)
+    job.fuel, (first, last) = train.fuel, railway.network.window(train)
+    if km == INFINITY or first > last + 1e-7:
+        job.latest = -10 * NEVER  # so no locomotive is ever in time
         return job
     km = km if train.km is None else train.km
     minutes = minutes if train.minutes is None else train.minutes
-    job.earliest, job.latest = train.accepted_window
+    job.earliest, job.latest = first, last
     job.busy = minutes + settings.turnaround
     job.cost = railway.priced(km, minutes).cost - railway.waiting_cost * settings.turnaround
     job.desired = job.earliest if train.desired is None else train.desired

@@ -1,19 +1,19 @@
 """Locomotives as routes: the depot is the kind of vehicle, and a break is a rest."""
 
 cimport cython
-from libc.math cimport INFINITY, M_PI, atan2, fabs
+from libc.math cimport INFINITY, M_PI, fabs
 from libcpp.vector cimport vector
 
 from metarail._core.encoding cimport Solution
 from metarail._core.random cimport Random
 from metarail._core.routes cimport AFTER, BEFORE, BREAK, NEITHER, Insertion, Routes
-from metarail_locomotives._railway cimport Home, Job, Point, Railway, Run, dissatisfaction
+from metarail_locomotives._nearness cimport apart, bearing
+from metarail_locomotives._railway cimport Home, Job, Railway, Run, dissatisfaction
 from metarail_locomotives._timing cimport EXACT, Timer
 
 
 cdef double SLACK = 1e-7  # minutes or fuel; for rounding, and far inside the checker's tolerance
 cdef double FAR = 1e13
-cdef double WAIT_WEIGHT = 0.2, LATENESS_WEIGHT = 1  # in the distance between two trains
 
 
 cdef struct Gap:
@@ -60,6 +60,9 @@ cdef class Rosters(Routes):
         self.rosters.resize(self.size + 1)
         alone = [self.cheapest_opening(job) for job in range(self.size)]
         self.penalties.assign(self.size, 100 * (1 + max([cost for cost in alone if cost < INFINITY], default=1e6)))
+        for job in range(self.size):
+            self.is_fixed[job] = railway.trains[job].pinned_depot >= 0
+            self.penalties[job] *= self.size if self.is_fixed[job] else 1
         self.least_opening = railway.locomotive_cost
         jobs = railway.jobs()
         self.insertion_orders = [
@@ -77,8 +80,7 @@ cdef class Rosters(Routes):
         return self.railway.network.plan([(depot, jobs, self.departures(depot, jobs)) for depot, jobs in routes])
 
     def encode(self, plan):
-        routes = self.railway.network.routes(plan)
-        return self.solution_of(self.feasible_part(routes))
+        return self.repaired(self.railway.network.routes(plan))
 
     def departures(self, int depot, jobs):
         """For the trains of a feasible route."""
@@ -109,6 +111,8 @@ cdef class Rosters(Routes):
         cdef const Job* train = &self.railway.trains[job]
         cdef const Duty* duty = self.rosters[route].duties.data()
         cdef const Duty* end = duty + self.rosters[route].duties.size()
+        if self.is_fixed[job]:
+            return Routes.c_scan(self, job, route, best, 0, random)
         if self.has_breaks and duty != end:
             scan_rests(self, job, route, best, blink, random)
         while duty != end and duty.opens <= train.latest + SLACK:
@@ -120,7 +124,7 @@ cdef class Rosters(Routes):
     cdef double c_distance(self, int job, int other) except -1 nogil:
         cdef const Job* one = &self.railway.trains[job]
         cdef const Job* two = &self.railway.trains[other]
-        return min(separation(self.railway, one, two), separation(self.railway, two, one))
+        return min(apart(self.railway, one, two), apart(self.railway, two, one))
 
     cdef double c_seed_key(self, int job, int vehicle, int last_job) except? -1 nogil:
         cdef int home = self.railway.depots[vehicle].place
@@ -154,7 +158,7 @@ cdef double price(Rosters self, int depot, const int* jobs, int count, Roster* r
         gap.cost, gap.minutes = run.cost, run.minutes
         cost, ready, minutes = cost + run.cost, ready + run.minutes, minutes + run.minutes
         if job:
-            if ready > job.latest + SLACK:
+            if ready > job.latest + SLACK or (job.pinned_depot >= 0 and not keeps_pin(job, depot, jobs, k)):
                 return INFINITY
             latest_start = min(latest_start, job.latest - minutes)
             ready, minutes = max(ready, job.earliest) + job.busy, minutes + job.busy
@@ -172,6 +176,12 @@ cdef double price(Rosters self, int depot, const int* jobs, int count, Roster* r
         for k in range(<int>roster.duties.size()):
             roster.duties[k].timing = self.timer.duties[k].cost
     return max(cost + timing, 0.0)
+
+
+cdef inline bint keeps_pin(const Job* job, int depot, const int* jobs, int k) noexcept nogil:
+    cdef bint after_rest = k > 0 and jobs[k - 1] == BREAK
+    cdef int previous = jobs[k - 1 - after_rest] if k > after_rest else -1
+    return depot == job.pinned_depot and previous == job.pinned_previous and after_rest == job.pinned_after_rest
 
 
 cdef void look_back(Railway railway, int depot, const int* jobs, Roster* roster) noexcept nogil:
@@ -270,19 +280,6 @@ cdef int scan_rests(Rosters self, int job, int route, Insertion* best, double bl
                 best[0] = Insertion(own, route, depot, duties[d].first if d < count else duties[d - 1].last,
                                     AFTER if d < count else BEFORE)
     return 0
-
-
-cdef inline double separation(Railway railway, const Job* one, const Job* following) noexcept nogil:
-    """Minutes of running light, of waiting and of being late, where one train follows another."""
-    cdef double minutes = railway.between(one.destination, following.origin).minutes
-    cdef double wait = max(following.earliest - one.latest - one.busy - minutes, 0.0)
-    cdef double lateness = max(one.earliest + one.busy + minutes - following.latest, 0.0)
-    return minutes + WAIT_WEIGHT * wait + LATENESS_WEIGHT * lateness
-
-
-cdef double bearing(Railway railway, int home, int job) noexcept nogil:
-    cdef Point centre = railway.points[home], point = railway.points[railway.trains[job].origin]
-    return atan2(point.y - centre.y, point.x - centre.x)
 
 
 cdef double typical_change(Rosters self) except -1:

@@ -18,8 +18,8 @@ def check(instance: Instance, runs: Runs, plan: DutyPlan) -> Verdict:
     violations = [
         *_coverage(instance, plan),
         *_homes(instance, plan),
-        *(violation for leg in legs for violation in _departure(leg)),
-        *(violation for duty in duties for violation in _limits(settings, duty)),
+        *(_at(v, d, leg.departure) for d in duties for leg in d.legs for v in _departure(leg)),
+        *(_at(v, duty, duty.end) for duty in duties for v in _limits(settings, duty)),
         *(violation for own in fleet.values() for violation in _rests(settings, own)),
     ]
     driven = [run for duty in duties for run in duty.light_runs] + [leg.haul for leg in legs]
@@ -33,6 +33,10 @@ def check(instance: Instance, runs: Runs, plan: DutyPlan) -> Verdict:
         "dissatisfaction": settings.dissatisfaction_cost * dissatisfaction,
     }
     return Verdict(costs, tuple(violations))
+
+
+def _at(violation: Violation, duty: Duty, time: float) -> Violation:
+    return Violation(violation.rule, violation.message, duty.locomotive, time)
 
 
 def _coverage(instance: Instance, plan: DutyPlan) -> Iterator[Violation]:
@@ -97,7 +101,17 @@ def _limits(settings: Settings, duty: Duty) -> Iterator[Violation]:
 def _rests(settings: Settings, duties: list[Duty]) -> Iterator[Violation]:
     for before, after in pairwise(duties):
         if settings.rest is None:
-            yield Violation("rest", f"{after.name} is not its first, but rest is not set")
+            yield Violation(
+                "rest",
+                f"{after.name} is not its first, but rest is not set",
+                after.locomotive,
+                after.start,
+            )
         elif (short := before.end + settings.rest - after.start) > TOLERANCE:
             begins = f"{after.name} begins at {clock_time(after.start)}"
-            yield Violation("rest", f"{begins}, {short:g} min before its rest is over")
+            yield Violation(
+                "rest",
+                f"{begins}, {short:g} min before its rest is over",
+                after.locomotive,
+                after.start,
+            )

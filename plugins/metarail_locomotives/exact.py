@@ -106,7 +106,10 @@ class DutyProgram(IntegerProgram):
                 cost += jobs[arc.head].cost + settings.waiting_cost * jobs[arc.head].busy
             cost += settings.duty_cost + out[arc.head][0] if arc.begins_duty else 0
             cost += back[arc.tail][0] if arc.ends_duty else 0
-            arcs[arc] = self.variable(0, 1, cost=cost, integer=True)
+            head = jobs[arc.head]
+            pin = head.pinned_depot, head.pinned_previous, head.pinned_after_rest
+            allowed = arc.head == HOME or pin[0] < 0 or pin == (depot, arc.tail, arc.rests)
+            arcs[arc] = self.variable(0, allowed, cost=cost, integer=True)
             return arcs[arc]
 
         leaving = {add(Arc(depot, HOME, k), settings.locomotive_cost): 1.0 for k in trains}
@@ -180,4 +183,4 @@ class DutyProgram(IntegerProgram):
                 jobs += [BREAK, arc.head] if arc.rests else [arc.head]
                 arc = onward[arc.head]
             routes.append((first.depot, jobs))
-        return self._rosters.plan(self._rosters.solution_of(self._rosters.feasible_part(routes)))
+        return self._rosters.plan(self._rosters.repaired(routes))

@@ -5,19 +5,14 @@ from collections.abc import Iterator
 from metarail import Fault
 from metarail_locomotives.model import Instance
 
-PAST_MIDNIGHT = "; past midnight, write 25:30 for 1:30"
-
 
 def find_faults(instance: Instance) -> Iterator[Fault]:
     yield from _coordinate_faults(instance)
-    for row, depot in enumerate(instance.depots):
-        if depot.opens is not None and depot.closes is not None and depot.closes < depot.opens:
-            yield Fault("depots", row, "closes", f"it is before opens{PAST_MIDNIGHT}")
     for row, train in enumerate(instance.trains):
-        last = train.last_departure
-        if last < train.earliest:
-            yield Fault("trains", row, "latest", f"it is before earliest{PAST_MIDNIGHT}")
-        elif train.desired is not None and not train.earliest <= train.desired <= last:
+        if (
+            train.desired is not None
+            and not train.earliest <= train.desired <= train.last_departure
+        ):
             yield Fault("trains", row, "desired", "it must lie from earliest to latest")
 
 

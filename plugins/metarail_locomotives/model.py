@@ -66,7 +66,9 @@ class Depot:
     station: str = column("Where it is.", refers_to="stations")
     locomotives: int | None = column("How many it has; empty for any.", default=None, low=0)
     opens: Time | None = column("No duty begins sooner.", default=None, low=-LATEST, high=LATEST)
-    closes: Time | None = column("No duty ends later.", default=None, low=-LATEST, high=LATEST)
+    closes: Time | None = column(
+        "No duty ends later.", not_before="opens", default=None, low=-LATEST, high=LATEST
+    )
 
 
 @attrs.frozen
@@ -79,7 +81,11 @@ class Train:
         "Its best departure; empty where any will do.", default=None, low=-LATEST, high=LATEST
     )
     latest: Time | None = column(
-        "Its latest departure; empty for the earliest.", default=None, low=-LATEST, high=LATEST
+        "Its latest departure; empty for the earliest.",
+        not_before="earliest",
+        default=None,
+        low=-LATEST,
+        high=LATEST,
     )
     minutes: float | None = column(
         "Its run; empty for a light run's.", default=None, low=0, high=LATEST
@@ -119,7 +125,9 @@ class Haul:
     locomotive: str = column("Its name, unique across depots.")
     depot: str = column("Its home.")
     duty: int = column("The duty's number within the locomotive.")
-    train: str = column("The train. Those that depart together are hauled in the order listed.")
+    train: str = column(
+        "The train. Those that depart together are hauled in the order listed.", subject=True
+    )
     departure: Time = column("When the train departs.")
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, MutableMapping, Sequence
 from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from metarail_locomotives.duties import duties_of
 from metarail_locomotives.exact import DutyProgram
 from metarail_locomotives.faults import find_faults
 from metarail_locomotives.generate import LocomotivesGenerator
+from metarail_locomotives.history import History
 from metarail_locomotives.model import DutyPlan, Instance
 from metarail_locomotives.network import Network
 from metarail_locomotives.runs import Runs
@@ -32,6 +34,7 @@ class Locomotives(Problem[Instance, DutyPlan]):
     plan_type = DutyPlan
     generator = LocomotivesGenerator
     example = Path(__file__).parent / "example"
+    _history = History()
 
     @cached_property
     def runs(self) -> Runs:
@@ -39,7 +42,7 @@ class Locomotives(Problem[Instance, DutyPlan]):
 
     @cached_property
     def railway(self) -> Railway:
-        return Railway(Network(self.instance, self.runs))
+        return Railway(Network(self.instance, self.runs, self._history))
 
     def faults(self) -> Iterable[Fault]:
         return find_faults(self.instance)
@@ -83,20 +86,31 @@ class Locomotives(Problem[Instance, DutyPlan]):
     def integer_program(self) -> IntegerProgram:
         return DutyProgram(self.railway)
 
+    def restarted(self, start: DutyPlan, freeze_until: float | None) -> "Locomotives":
+        history = History.of(self.instance, self.runs, start, freeze_until)
+        begun = (
+            row.train
+            for row in start.duties
+            if row.departure < (-inf if freeze_until is None else freeze_until)
+        )
+        self.note_unfrozen(name for name in begun if name not in history.pins)
+        return self._with(self.instance, history)
+
+    def _with(self, instance: Instance, history: History) -> "Locomotives":
+        problem = Locomotives(instance)
+        problem.runs, problem._history = self.runs, history
+        return problem
+
     def parts(self) -> Sequence["Locomotives"]:
-        return [Locomotives(instance) for instance in by_depot(self.railway)]
+        return [self._with(instance, self._history) for instance in by_depot(self.railway)]
 
     def join(self, plans: Sequence[DutyPlan]) -> DutyPlan:
         """Trains that their own depot could not take are offered to the others."""
         plan = DutyPlan(tuple(row for plan in plans for row in plan.duties))
-        if len(plan.duties) == len(self.instance.trains):
+        if len(plan.duties) == len(self.instance.trains) and not self._history.hauls:
             return plan
         rosters = Rosters(self.railway)
-        solution = rosters.solution_of(rosters.feasible_part(self.railway.network.routes(plan)))
-        rosters.restore(solution)
-        for train in sorted(set(range(rosters.size)) - set(solution.items)):
-            rosters.place(train)
-        completed: DutyPlan = rosters.plan(rosters.snapshot())
+        completed: DutyPlan = rosters.plan(rosters.repaired(self.railway.network.routes(plan)))
         return completed
 
     @classmethod

@@ -5,7 +5,9 @@ from metarail_locomotives.model import Instance, Train
 from metarail_locomotives.runs import Runs
 
 
-def reason(instance: Instance, runs: Runs, train: Train) -> str:
+def reason(instance: Instance, runs: Runs, train: Train, now: float | None) -> str:
+    if now is not None and train.accepted_window[1] < now:
+        return f"it had to leave before {clock_time(now)}, up to when the plan is frozen"
     return obstacle(instance, runs, train) or (
         "the fleet is too small: no locomotive that can reach it is free in time"
     )

@@ -250,6 +250,7 @@ cdef int build_block(Layers self, const int* rides, int count, uint64_t tag) noe
         for leg in range(ride.first_leg, ride.first_leg + ride.legs):
             block.legs.push_back(leg)
     self.define(self.services + number, cost, 1, self.map.yards[origin].block_cars)
+    self.resources[self.facilities[self.services + number].first_resource].key = tag
     for k in range(min(periods, cycle)):
         self.uses[self.facilities[self.services + number].first_use + k] = Use(
             self.map.first_yard_limit + origin * cycle + wrapped(leaves - 1 - k, cycle), (periods - 1 - k) // cycle + 1

@@ -45,7 +45,7 @@ cdef class Itineraries(Layers):
         return self.map.network.plan(self.parts_in(solution), self.reason)
 
     def encode(self, plan):
-        return self.feasible_part(self.map.network.parts(plan))
+        return self.repaired(self.map.network.parts(plan))
 
     def reason(self, size_t demand, double carried):
         """Why the rest of a demand is left out."""

@@ -63,7 +63,7 @@ def _blocks(done: Operations) -> Iterator[Violation]:
                 message = (
                     f"{name} rides {ride.route} of period {ride.departure}, which does not run"
                 )
-                yield Violation("no service", message)
+                yield Violation("no service", message, block.origin, block.leaves)
         if len(block.stretches) - 1 > most:
             message = f"{name} has {len(block.stretches) - 1} transfers, but may have {most}"
             yield Violation("transfers", message)
@@ -97,27 +97,29 @@ def _demands(plan: ServicePlan, done: Operations) -> Iterator[Violation]:
             yield Violation("path", f"{named} ends at {end}, not at {demand.destination}")
         if (late := last.arrives - demand.ready - demand.max_periods) > 0:
             message = f"{named} takes {late + demand.max_periods} periods, {late} too many"
-            yield Violation("delivery time", message)
+            yield Violation("delivery time", message, end, last.arrives % done.cycle)
 
 
 def _capacities(done: Operations) -> Iterator[Violation]:
     tracks = {(track.start, track.end): track.trains for track in done.instance.tracks}
-    uses: list[tuple[str, str, float, float | None]] = []
+    uses: list[tuple[str, str, float, float | None, str, int]] = []  # the last two: where and when
     for ((start, end), period), count in done.trains.items():
         what = f"trains from {start} to {end} in period {period}"
-        uses.append(("track", what, count, tracks[start, end]))
+        uses.append(("track", what, count, tracks[start, end], start, period))
     for (yard, period), count in done.building.items():
         what = f"blocks being built at {yard} in period {period}"
-        uses.append(("block tracks", what, count, done.yards[yard].block_tracks))
+        uses.append(("block tracks", what, count, done.yards[yard].block_tracks, yard, period))
     for (yard, period), cars in done.sorting.items():
         what = f"cars sorted at {yard} in period {period}"
-        uses.append(("classification", what, cars, done.yards[yard].classify_cars))
+        uses.append(("classification", what, cars, done.yards[yard].classify_cars, yard, period))
     for name, block in done.blocks.items():
-        limit = done.yards[block.origin].block_cars
-        uses.append(("block length", f"cars in {name}", done.block_load[name], limit))
+        load = done.block_load[name], done.yards[block.origin].block_cars
+        uses.append(("block length", f"cars in {name}", *load, block.origin, block.leaves))
     for (route, departure, run), cars in done.leg_load.items():
         what = f"cars on {route} of period {departure} from {run.leg.start}"
-        uses.append(("capacity", what, cars, done.routes[route].capacity))
-    for rule, what, amount, most in uses:
+        place = run.leg.start, (departure + run.leaves) % done.cycle
+        uses.append(("capacity", what, cars, done.routes[route].capacity, *place))
+    for rule, what, amount, most, where, when in uses:
         if most is not None and amount > most + CAR_TOLERANCE:
-            yield Violation(rule, f"there are {amount:g} {what}, {amount - most:g} too many")
+            message = f"there are {amount:g} {what}, {amount - most:g} too many"
+            yield Violation(rule, message, where, when)

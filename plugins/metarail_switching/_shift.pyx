@@ -6,12 +6,9 @@ from libcpp.vector cimport vector
 
 from metarail._core.encoding cimport Solution
 from metarail._core.random cimport Random
-from metarail._core.routes cimport NEITHER, Insertion, Routes
+from metarail._core.routes cimport NEITHER, Insertion, Routes, separation
 from metarail_switching._times cimport NOBODY, Node, Times
 from metarail_switching._yard cimport Engine, Job, Yard, slack
-
-
-cdef double WAIT_WEIGHT = 0.2, LATENESS_WEIGHT = 1  # in the distance between two orders
 
 
 @cython.final
@@ -31,7 +28,8 @@ cdef class Shift(Routes):
         self.least_opening = yard.engine_cost
         jobs = yard.network.jobs
         penalty = 30 * (yard.engine_cost + 3 * yard.metre_cost * yard.longest_run) or 1
-        self.penalties = [penalty * (1 + job.dependants) for job in jobs]
+        self.penalties = [penalty * (1 + job.dependants + self.size * job.has_begun) for job in jobs]
+        self.is_fixed = [job.has_begun for job in jobs]
         self.insertion_orders = [
             [job.earliest for job in jobs],
             [-job.latest for job in jobs],
@@ -56,7 +54,7 @@ cdef class Shift(Routes):
         ])
 
     def encode(self, plan):
-        return self.solution_of(self.feasible_part(self.yard.network.routes(plan)))
+        return self.repaired(self.yard.network.routes(plan))
 
     cdef double c_cost(self, Solution solution) except -1 nogil:
         cdef double cost = Routes.c_cost(self, solution)
@@ -163,12 +161,11 @@ cdef class Shift(Routes):
     cdef double c_distance(self, int job, int other) except -1 nogil:
         cdef const Job* one = &self.yard.jobs[job]
         cdef const Job* two = &self.yard.jobs[other]
-        return min(separation(self.yard, one, two), separation(self.yard, two, one))
+        return min(apart(self.yard, one, two), apart(self.yard, two, one))
 
 
-cdef inline double separation(Yard yard, const Job* one, const Job* following) noexcept nogil:
-    """Minutes of running light, of waiting and of being late, where one order follows another."""
-    cdef double minutes = yard.engines[0].light[one.destination * yard.places + following.origin]
-    cdef double wait = max(following.earliest - one.latest - one.least_work - minutes, 0.0)
-    cdef double lateness = max(one.earliest + one.least_work + minutes - following.latest, 0.0)
-    return minutes + WAIT_WEIGHT * wait + LATENESS_WEIGHT * lateness
+cdef inline double apart(Yard yard, const Job* one, const Job* following) noexcept nogil:
+    return separation(
+        yard.engines[0].light[one.destination * yard.places + following.origin],
+        following.earliest - one.latest - one.least_work, following.latest - one.earliest - one.least_work,
+    )

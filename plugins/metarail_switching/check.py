@@ -13,7 +13,10 @@ def check(instance: Instance, layout: Layout, plan: ShiftPlan) -> Verdict:
     done = {move.order: move.delivery + settings.uncoupling for move in plan.moves}
     violations = list(_coverage(instance, plan))
     for task in (task for own in work.values() for task in own):
-        violations += [*_running(settings, task), *_windows(settings, task), *_after(task, done)]
+        broken = (*_running(settings, task), *_windows(settings, task), *_after(task, done))
+        violations += [
+            Violation(v.rule, v.message, task.engine.id, task.move.pickup) for v in broken
+        ]
     costs = {
         "engines": instance.engine_cost * len(work),
         "distance": settings.distance_weight * sum(kilometres(work)) / instance.reference_km,

@@ -12,12 +12,6 @@ PAST_MIDNIGHT = "past midnight, write 25:30 for 1:30"
 def find_faults(instance: Instance) -> Iterator[Fault]:
     if instance.settings.end <= instance.settings.start:
         yield Fault("settings", None, "end", f"it must be after start; {PAST_MIDNIGHT}")
-    for row, order in enumerate(instance.orders):
-        for event in ("pickup", "delivery"):
-            first, last = getattr(order, f"{event}_earliest"), getattr(order, f"{event}_latest")
-            if first is not None and last is not None and last < first:
-                cause = f"it is before {event}_earliest; {PAST_MIDNIGHT}"
-                yield Fault("orders", row, f"{event}_latest", cause)
     try:
         TopologicalSorter({order.id: order.after for order in instance.orders}).prepare()
     except CycleError as error:

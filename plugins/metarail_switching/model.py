@@ -1,5 +1,7 @@
 """The tables of a switching instance and of its plans."""
 
+from typing import Any
+
 import attrs
 
 from metarail import Plan, Time, column
@@ -52,9 +54,8 @@ class Engine:
     )
 
 
-def _moment(doc: str) -> Time | None:
-    moment: Time | None = column(doc, default=None, low=-LATEST, high=LATEST)
-    return moment
+def moment(doc: str, not_before: str | None = None) -> Any:
+    return column(doc, default=None, not_before=not_before, low=-LATEST, high=LATEST)
 
 
 @attrs.frozen
@@ -63,10 +64,10 @@ class Order:
     origin: str = column("Where the cut of cars stands.", name="from", refers_to="tracks")
     destination: str = column("Where it goes.", name="to", refers_to="tracks")
     tonnes: float = column("Its weight.", low=0)
-    pickup_earliest: Time | None = _moment("Coupling begins no sooner.")
-    pickup_latest: Time | None = _moment("And no later.")
-    delivery_earliest: Time | None = _moment("Uncoupling begins no sooner.")
-    delivery_latest: Time | None = _moment("And no later.")
+    pickup_earliest: Time | None = moment("Coupling begins no sooner.")
+    pickup_latest: Time | None = moment("And no later.", "pickup_earliest")
+    delivery_earliest: Time | None = moment("Uncoupling begins no sooner.")
+    delivery_latest: Time | None = moment("And no later.", "delivery_earliest")
     service: float = column("Further minutes on the way.", default=0, low=0, high=LATEST)
     after: tuple[str, ...] = column(
         "Orders that must be done before its pickup.", default=(), refers_to="orders"
@@ -104,7 +105,7 @@ class Instance:
 @attrs.frozen
 class Move:
     engine: str = column("Who does it.")
-    order: str = column("The order.")
+    order: str = column("The order.", subject=True)
     pickup: Time = column("When coupling begins.")
     delivery: Time = column("When uncoupling begins.")
 

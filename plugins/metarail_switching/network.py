@@ -1,6 +1,6 @@
 """An instance by numbers: the orders that can be served, and why the others cannot."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
 from math import inf
 
@@ -11,6 +11,7 @@ from metarail_switching._yard import Ways
 from metarail_switching.model import Instance, Move, Order, ShiftPlan
 
 SLACK = 1e-7
+PIN_SLACK = 2e-6  # minutes; files round their times
 
 
 @attrs.define
@@ -28,13 +29,15 @@ class Job:
     last_delivery: float
     before: list[int]
     dependants: int = 0
+    has_begun: bool = False
 
 
 class Network:
     """Jobs are numbered so that prerequisites come first."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.ways = instance, Ways(instance)
+    def __init__(self, instance: Instance, begun: Mapping[str, Move], now: float) -> None:
+        """The `begun` moves stay as they are, and no other begins before `now`."""
+        self.instance, self.ways, self._begun, self._now = instance, Ways(instance), begun, now
         self.jobs: list[Job] = []
         self.number: dict[str, int] = {}
         self._hopeless: dict[str, str] = {}
@@ -58,13 +61,15 @@ class Network:
             for engine in instance.engines
         ]
         before = sorted({self.number[name] for name in order.after if name in self.number})
-        return Job(
+        job = Job(
             order,
             origin,
             destination,
             ways.metres(origin, destination),
             work,
-            earliest=max([settings.start, order.pickup_earliest or 0, *map(self._done, before)]),
+            earliest=max(
+                [settings.start, self._now, order.pickup_earliest or 0, *map(self._done, before)]
+            ),
             latest=settings.end if order.pickup_latest is None else order.pickup_latest,
             first_delivery=order.delivery_earliest or 0,
             last_delivery=min(
@@ -72,6 +77,21 @@ class Network:
             ),
             before=before,
         )
+        if move := self._begun.get(order.id):
+            job.work = [
+                w if e.id == move.engine else inf
+                for w, e in zip(work, instance.engines, strict=True)
+            ]
+            job.earliest, job.latest, job.has_begun = (
+                move.pickup - PIN_SLACK,
+                move.pickup + PIN_SLACK,
+                True,
+            )
+            job.first_delivery, job.last_delivery = (
+                move.delivery - PIN_SLACK,
+                move.delivery + PIN_SLACK,
+            )
+        return job
 
     def _done(self, number: int) -> float:
         job = self.jobs[number]
@@ -99,6 +119,8 @@ class Network:
             return f"no path leads to {order.origin} from an engine that is strong enough"
         latest = min(job.latest, job.last_delivery - min(job.work)) + SLACK
         by = f"it must be picked up by {clock_time(round(latest, 2))}"
+        if not job.has_begun and self._now > max(latest, self.instance.settings.start):
+            return f"{by}, but the plan is frozen until {clock_time(self._now)}"
         if job.first_delivery > job.last_delivery:
             return "its windows contradict: its delivery window opens after the shift ends"
         if (own := max(self.instance.settings.start, order.pickup_earliest or 0)) > latest:
@@ -121,7 +143,10 @@ class Network:
         """From (engine, job, pickup, delivery), each engine's in order."""
         engines = self.instance.engines
         rows = tuple(
-            Move(engines[engine].id, self.jobs[job].order.id, round(pickup, 7), round(delivery, 7))
+            self._begun.get(self.jobs[job].order.id)
+            or Move(
+                engines[engine].id, self.jobs[job].order.id, round(pickup, 7), round(delivery, 7)
+            )
             for engine, job, pickup, delivery in sorted(moves, key=lambda move: move[0])
         )
         done = {row.order for row in rows}

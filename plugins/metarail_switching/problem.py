@@ -15,6 +15,7 @@ from metarail_switching.check import check
 from metarail_switching.exact import ShiftProgram
 from metarail_switching.faults import find_faults
 from metarail_switching.generate import SwitchingGenerator
+from metarail_switching.history import begun_moves
 from metarail_switching.model import Instance, ShiftPlan
 from metarail_switching.network import Network
 from metarail_switching.work import Layout, kilometres, tasks_of
@@ -42,7 +43,7 @@ class Switching(Problem[Instance, ShiftPlan]):
 
     @cached_property
     def yard(self) -> Yard:
-        return Yard(Network(self.instance))
+        return Yard(Network(self.instance, {}, 0))
 
     def faults(self) -> Iterable[Fault]:
         return find_faults(self.instance)
@@ -67,6 +68,17 @@ class Switching(Problem[Instance, ShiftPlan]):
     def handouts(self, plan: ShiftPlan) -> list[Handout]:
         work = tasks_of(self.instance, self.layout, plan)
         return [work_list(self.layout, tasks) for tasks in work.values()]
+
+    def restarted(self, start: ShiftPlan, freeze_until: float | None) -> "Switching":
+        if freeze_until is None:
+            return self
+        begun = begun_moves(self.instance, self.layout, start, freeze_until)
+        self.note_unfrozen(
+            m.order for m in start.moves if m.pickup < freeze_until and m.order not in begun
+        )
+        frozen = Switching(self.instance)
+        frozen.layout, frozen.yard = self.layout, Yard(Network(self.instance, begun, freeze_until))
+        return frozen
 
     def objectives(self, plan: ShiftPlan) -> dict[str, float]:
         work = tasks_of(self.instance, self.layout, plan)

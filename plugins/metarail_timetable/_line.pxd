@@ -11,6 +11,7 @@ cdef struct Leg:
     double hold  # from its departure until the next train may enter the track
     double step  # from its departure until its train may leave the next station
     double ideal  # its departure if the train never waits
+    double floor, ceiling  # on its departure, in a frozen plan
     double price  # of a minute's later departure: the train's weight on its last leg, else 0
     int train
     int track
@@ -36,6 +37,7 @@ cdef class Line:
     cdef vector[int] first  # train t has the legs from first[t] to first[t + 1]
     cdef vector[double] weights
     cdef vector[int] by_ready  # the trains, earliest first
+    cdef public vector[double] under_way  # departures to build around, NaN for other trains; or empty
     cdef vector[Span] closures
     cdef int train_count, leg_count, track_count, station_count
     cdef double release  # from a departure until the station's track is free, less SLACK
@@ -45,6 +47,7 @@ cdef class Line:
     cdef inline double when_open(self, const Leg* leg, double time) noexcept nogil:
         """The first departure from `time` on that meets no closure."""
         cdef int k
+        time = max(time, leg.floor)
         for k in range(leg.closure, leg.closure_end):
             if time + leg.run <= self.closures[k].start + SLACK:
                 break

@@ -28,6 +28,7 @@ cdef class Line:
             is_first, is_last = index == self.first[leg.train], index + 1 == self.first[leg.train + 1]
             self.legs.push_back(Leg(
                 run=leg.run, hold=leg.run + leg.headway, step=leg.run + leg.stop, ideal=leg.ideal,
+                floor=network.floors[index], ceiling=network.ceilings[index],
                 price=self.weights[leg.train] if is_last else 0,
                 train=leg.train, track=leg.track, section=leg.section, station=leg.start,
                 capacity=0 if is_first else network.capacities[leg.start],
@@ -37,6 +38,7 @@ cdef class Line:
         # Blank legs stand for the ends of the schedule's lists, which follow the real legs.
         for _ in range(2 * self.track_count + 2):
             self.legs.push_back(Leg(
-                run=0, hold=0, step=0, ideal=0, price=0, train=-1, track=-1, section=-1, station=-1,
+                run=0, hold=0, step=0, ideal=0, floor=0, ceiling=0, price=0,
+                train=-1, track=-1, section=-1, station=-1,
                 capacity=0, closure=0, closure_end=0, forward=2, is_first=True, is_last=True,
             ))

@@ -39,7 +39,8 @@ cdef class TrainOrder(Permutation):
 
     def encode(self, plan):
         departures = self.line.network.departures(plan)
-        starts = sorted([(departures[self.line.first[train]], train) for train in range(self.size)])
+        firsts = [departures[self.line.first[train]] for train in range(self.size)]
+        starts = sorted([(self.c_times[k] if time != time else time, k) for k, time in enumerate(firsts)])
         return Solution([train for _, train in starts])
 
     cdef double c_distance(self, int first, int second) except -1 nogil:
@@ -47,7 +48,7 @@ cdef class TrainOrder(Permutation):
 
     cdef double c_cost(self, Solution solution) except -1 nogil:
         cdef int train, leg
-        self.schedule.clear()
+        self.schedule.load_under_way()
         if self.dispatch:
             self.floors.assign(self.line.track_count, 0)
             self.paths.floors = self.floors.data()

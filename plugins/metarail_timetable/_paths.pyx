@@ -25,6 +25,8 @@ cdef class PathFinder:
 
     cdef void route_around(self, int train) noexcept nogil:
         """Place a lifted train on its earliest path that disturbs nobody. There always is one."""
+        if self.schedule.is_listed(self.line.first[train]):
+            return
         cdef double bound = 4 * self.line.mean_hold
         self.push_price = self.beam = INFINITY
         while not search(self, self.line.first[train], self.line.first[train + 1], 1, bound):
@@ -152,6 +154,7 @@ cdef void extend(PathFinder self, int parent, int leg) noexcept nogil:
     cdef int capacity = 0 if own.is_last else self.legs[leg + 1].capacity
     cdef int before, after, shifted = NONE, follower = origin.follower
     cdef double arrival, time = origin.ready, last = min(origin.until, latest(self, leg, origin.penalty))
+    last = min(last, own.ceiling)
     cdef bint fitted = False
     if self.floors != NULL:
         time = max(time, self.floors[2 * own.section + own.forward])

@@ -32,6 +32,7 @@ cdef class Schedule:
     cdef int nowhere  # `before` of a node in no list; its `after` is nowhere + 1
     cdef vector[int] hints  # for a node in no list, one that was near it
     cdef double cost, committed_cost
+    cdef bint thawed  # a frozen leg has been delayed since the last commit
 
     cdef vector[Saved] journal
     cdef int journal_size
@@ -44,6 +45,8 @@ cdef class Schedule:
 
     cdef void clear(self) noexcept nogil
     cdef void load(self, const double* departures) noexcept nogil
+    cdef void load_under_way(self) noexcept nogil
+    cdef bint mend(self, const double* departures, Random random) noexcept nogil
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef void lift(self, int leg) noexcept nogil

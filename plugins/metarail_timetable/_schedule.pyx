@@ -10,6 +10,7 @@ from metarail_timetable._line cimport SLACK
 
 cdef enum:
     NONE = -1
+    MOST_MENDS = 30
     MOST_STATION_REPAIRS = 12  # beyond one for each train; more points to a deadlock
 
 
@@ -51,17 +52,26 @@ cdef class Schedule:
         self.commit()
 
     cdef void load(self, const double* departures) noexcept nogil:
-        cdef vector[pair[double, int]] order
-        cdef pair[double, int] entry
-        cdef int leg
+        """Legs whose departure is NaN stay lifted."""
         self.clear()
-        for leg in range(self.line.leg_count):
-            order.push_back(pair[double, int](departures[leg], leg))
-        sort(order.begin(), order.end())
-        for entry in order:
-            self.place(entry.second, self.nodes[self.hints[entry.second]].before, entry.first)
-            self.update_stations()
+        place_in_order(self, departures, True)
         self.commit()
+
+    cdef void load_under_way(self) noexcept nogil:
+        if self.line.under_way.empty():
+            self.clear()
+        else:
+            self.load(self.line.under_way.data())
+
+    cdef bint mend(self, const double* departures, Random random) noexcept nogil:
+        """Keep the order of departures that may break rules, and delay legs until none does."""
+        self.clear()
+        place_in_order(self, departures, False)
+        for _ in range(MOST_MENDS):
+            if self.make_feasible(INFINITY, random):
+                self.commit()
+                return True
+        return False
 
     cdef void commit(self) noexcept nogil:
         cdef int train, last
@@ -140,7 +150,7 @@ cdef class Schedule:
         cdef size_t k = 0, most = self.pressing.size() + 30 * <size_t>self.line.leg_count
         cdef int leg, after
         while k < self.pressing.size():
-            if self.cost > limit or k > most:
+            if self.cost > limit or k > most or self.thawed:
                 return False
             leg = self.pressing[k]
             k += 1
@@ -154,7 +164,7 @@ cdef class Schedule:
                     break
                 leg += 1
         self.pressing.clear()
-        return self.cost <= limit
+        return self.cost <= limit and not self.thawed
 
     cdef void update_stations(self) noexcept nogil:
         cdef int leg
@@ -179,6 +189,24 @@ cdef class Schedule:
         return False
 
 
+cdef void place_in_order(Schedule self, const double* departures, bint valid) noexcept nogil:
+    cdef vector[pair[double, int]] order
+    cdef pair[double, int] entry
+    cdef double time
+    cdef int leg
+    for leg in range(self.line.leg_count):
+        if departures[leg] == departures[leg]:
+            order.push_back(pair[double, int](departures[leg], leg))
+    sort(order.begin(), order.end())
+    for entry in order:
+        time, leg = entry.first, entry.second
+        if not valid:
+            time = self.line.when_open(&self.legs[leg], max(time, self.legs[leg].ideal - SLACK))
+        self.place(leg, self.nodes[self.hints[leg]].before, time)
+        if valid:
+            self.update_stations()
+
+
 cdef inline void make_ends(Schedule self, int node) noexcept nogil:
     self.nodes[node] = Node(-INFINITY, node, node + 1, 0, 0)
     self.nodes[node + 1] = Node(INFINITY, node, node + 1, 0, 0)
@@ -191,7 +219,7 @@ cdef inline void begin_epoch(Schedule self) noexcept nogil:
         for node in range(self.storage.size()):
             self.nodes[node].saved = 0
         self.epoch = 1
-    self.journal_size = 0
+    self.journal_size, self.thawed = 0, False
     self.loose.clear()
     self.pressing.clear()
     self.stale.clear()
@@ -226,6 +254,7 @@ cdef inline void enlist(Schedule self, int index, int before) noexcept nogil:
 cdef inline void set_time(Schedule self, int leg, double time) noexcept nogil:
     cdef Node* node = edit(self, leg)
     self.cost += self.legs[leg].price * (time - node.time)
+    self.thawed |= time > self.legs[leg].ceiling
     node.time = time
     if not node.load:
         node.load = True

@@ -3,6 +3,7 @@ from metarail_timetable._line import Line
 
 class Meets(Workspace):
     def __init__(self, line: Line) -> None: ...
+    def mended(self, departures: list[float]) -> list[float] | None: ...
 
 class Reroute(Move):
     def __init__(

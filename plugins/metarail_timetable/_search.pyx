@@ -16,6 +16,7 @@ from metarail_timetable._schedule cimport Node, Schedule
 
 cdef enum:
     NONE = -1
+    MEND_TRIES = 5
     HOLDS_IN_A_CHANGE = 16  # a rerouted train changes many meets, each by about one hold
 
 
@@ -45,7 +46,25 @@ cdef class Meets(Workspace):
         return self.line.network.plan(solution.values)
 
     def encode(self, plan):
-        return Solution(values=self.line.network.departures(plan))
+        """Its trains keep their order where they can. Otherwise all that have not left are routed afresh."""
+        departures = self.line.network.departures(plan)
+        mended = self.mended(departures)
+        if mended is None or not self.line.network.keeps_order(mended):
+            self.schedule.load_under_way()
+        self.route_the_rest()
+        return self.snapshot()
+
+    def mended(self, departures):
+        """These departures, delayed until they break no rule; None on a deadlock. NaN stays."""
+        cdef vector[double] times = departures
+        cdef Random random
+        if times.size() != <size_t>self.line.leg_count:
+            raise ValueError(f"there are {self.line.leg_count} legs")
+        for seed in range(MEND_TRIES):
+            random = Random(seed)
+            if self.schedule.mend(times.data(), random):
+                return [new if old == old else old for old, new in zip(departures, self.snapshot().values)]
+        return None
 
     def validate(self, Solution solution not None):
         cdef double time
@@ -59,8 +78,11 @@ cdef class Meets(Workspace):
         return self.line.cost_of(solution.c_values.data())
 
     cdef double c_build(self, Random random) except -1 nogil:
+        self.schedule.load_under_way()
+        return self.route_the_rest()
+
+    cdef double route_the_rest(self) noexcept nogil:
         cdef int train
-        self.schedule.clear()
         for train in self.line.by_ready:
             self.paths.route_around(train)
         self.schedule.commit()

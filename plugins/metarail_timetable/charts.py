@@ -7,7 +7,7 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
-from metarail import clock_time
+from metarail import charts
 from metarail.charts import PALETTE, clock_axis, label, new_figure
 from metarail_timetable.check import TOLERANCE, Journey, journeys_of
 from metarail_timetable.model import Instance, TimetablePlan
@@ -25,10 +25,6 @@ def draw(instance: Instance, plan: TimetablePlan) -> list[Figure]:
         return []
     graph = Graph(instance, journeys)
     return [graph.time_distance(), graph.standing(), delays(journeys)]
-
-
-def _shown(time: float) -> str:
-    return clock_time(round(time * 60) / 60)
 
 
 def _add_points(figure: Figure, points: list[Point], name: str, **style: Any) -> None:
@@ -74,6 +70,7 @@ class Graph:
         self._add_names(figure)
         figure.update_xaxes(self._axis)
         figure.update_yaxes(self._station_axis(height))
+        charts.name_rows(figure, self._place)
         return figure
 
     def _station_axis(self, height: int) -> dict[str, object]:
@@ -116,7 +113,7 @@ class Graph:
                 yield (
                     time,
                     self._place[station],
-                    label(f"{run.train} {verb} {station} {_shown(time)}"),
+                    label(f"{run.train} {verb} {station} {charts.clock(time)}"),
                 )
         yield GAP
 
@@ -184,7 +181,9 @@ class Graph:
             for (time, step), (until, _) in pairwise(sorted(changes)):
                 count += step
                 if count > 0 and until > time + TOLERANCE:
-                    text = label(f"{count} at {station}, {_shown(time)} to {_shown(until)}")
+                    text = label(
+                        f"{count} at {station}, {charts.clock(time)} to {charts.clock(until)}"
+                    )
                     spells[min(count, 3)] += [(time, row, text), (until, row, text), GAP]
         for count, name, colour in ((1, "1 train", 5), (2, "2 trains", 0), (3, "3 or more", 1)):
             line = {"color": PALETTE[colour], "width": 3 + 3 * count}

@@ -131,13 +131,20 @@ def _timing(journey: Journey, rules: Rulebook) -> Iterator[Violation]:
                 f"{run.train} leaves {run.start} at {clock_time(run.departure)}, {-wait:.6g} min"
             )
             if run is journey.runs[0]:
-                yield Violation("ready", f"{leaves} before it is ready")
+                yield Violation("ready", f"{leaves} before it is ready", run.start, run.departure)
             else:
-                yield Violation("stop", f"{leaves} before its stop is over")
+                yield Violation(
+                    "stop", f"{leaves} before its stop is over", run.start, run.departure
+                )
         due = rules.runs[class_of(journey.train), run.start, run.end]
         if abs(run.arrival - run.departure - due) > TOLERANCE:
             taken = f"{run.train} takes {run.arrival - run.departure:.9g} min"
-            yield Violation("run time", f"{taken} from {run.start} to {run.end}, not {due:.9g}")
+            yield Violation(
+                "run time",
+                f"{taken} from {run.start} to {run.end}, not {due:.9g}",
+                run.end,
+                run.arrival,
+            )
 
 
 def _headways(runs: list[Run], rules: Rulebook) -> Iterator[Violation]:
@@ -157,6 +164,8 @@ def _headways(runs: list[Run], rules: Rulebook) -> Iterator[Violation]:
                     f"{run.train} enters {run.start}–{run.end} at {clock_time(run.departure)},"
                     f" {holder.arrival + headway - run.departure:.6g} min too soon after"
                     f" {holder.train}",
+                    run.start,
+                    run.departure,
                 )
             holders.append(run)
 
@@ -175,7 +184,10 @@ def _station_tracks(instance: Instance, journeys: list[Journey]) -> Iterator[Vio
                 yield Violation(
                     "station tracks",
                     f"{train} arrives at {station.id} at {clock_time(arrival)}, while"
-                    f" {', '.join(name for _, name in present)} hold all of its tracks",
+                    f" {', '.join(name for _, name in present)} hold all of its tracks,"
+                    f" for {min(present)[0] - arrival:.6g} min more",
+                    station.id,
+                    arrival,
                 )
             present.append((release, train))
 
@@ -191,6 +203,8 @@ def _closures(instance: Instance, runs: list[Run]) -> Iterator[Violation]:
                     "closure",
                     f"{run.train} enters {run.start}–{run.end} at {clock_time(run.departure)};"
                     f" it is closed from {clock_time(closure.start)} to {clock_time(closure.end)}",
+                    run.start,
+                    run.departure,
                 )
 
 
@@ -206,4 +220,9 @@ def _overtakings(journeys: list[Journey]) -> Iterator[Violation]:
             for (_, leaves, first), (_, leaves_too, second) in combinations(trains, 2):
                 if leaves_too < leaves:
                     where = f"{first.end}, leaving at {clock_time(leaves_too)}"
-                    yield Violation("overtaking", f"{second.train} passes {first.train} at {where}")
+                    yield Violation(
+                        "overtaking",
+                        f"{second.train} passes {first.train} at {where}",
+                        first.end,
+                        leaves_too,
+                    )

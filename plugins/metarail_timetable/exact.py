@@ -44,8 +44,9 @@ class TimetableProgram(IntegerProgram):
         return workspace.plan(workspace.snapshot())
 
     def build(self, start: Plan | None) -> None:
-        assert isinstance(start, TimetablePlan)
-        self._start = self._network.departures(start)
+        plan = start or self.first_plan()
+        assert isinstance(plan, TimetablePlan)
+        self._start = self._network.departures(plan)
         self._add_delays()
         for index, (leg, following) in enumerate(pairwise(self._legs)):
             if leg.train == following.train:
@@ -67,7 +68,9 @@ class TimetableProgram(IntegerProgram):
         for index, leg in enumerate(legs):
             weight, is_last = weights[leg.train], index + 1 == network.first[leg.train + 1]
             most = min(cost / weight, horizon) if weight else horizon
-            self.variable(0, most + SLACK, cost=weight * is_last, start=delays[index])
+            least = min(max(network.floors[index] - leg.ideal, 0), delays[index])
+            most = max(min(most, network.ceilings[index] - leg.ideal), least)
+            self.variable(least, most + SLACK, cost=weight * is_last, start=delays[index])
 
     def _shortfall(self, gap: Gap) -> tuple[dict[int, float], float, float]:
         """The gap as terms ≥ needed, and by how much the terms can fall short of that."""
@@ -179,7 +182,10 @@ class TimetableProgram(IntegerProgram):
 
     def plan(self, values: Sequence[float]) -> Plan:
         """The earliest times for the solver's decisions: its own are only right to a tolerance."""
-        times = [leg.ideal for leg in self._legs]
+        times = [
+            max(leg.ideal, floor)
+            for leg, floor in zip(self._legs, self._network.floors, strict=True)
+        ]
         gaps = [
             gap for gap, binary, on in self._gaps if binary is None or (values[binary] > 0.5) == on
         ]

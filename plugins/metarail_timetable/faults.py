@@ -13,9 +13,8 @@ def find_faults(instance: Instance) -> Iterator[Fault]:
     yield from _section_faults(instance, rules)
     yield from _train_faults(instance, rules)
     for row, closure in enumerate(instance.closures):
-        if closure.end <= closure.start:
-            cause = "it must be after start; past midnight, write 25:30 for 1:30"
-            yield Fault("closures", row, "end", cause)
+        if closure.end == closure.start:
+            yield Fault("closures", row, "end", "it must be after start")
     classes = {class_of(train) for train in instance.trains}
     classes |= {run.train_class for run in instance.run_times}
     for row, stop in enumerate(instance.stops):

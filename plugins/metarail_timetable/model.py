@@ -19,6 +19,11 @@ class Settings:
         "Minutes that a train stands at a station between its ends.", default=0, low=0, high=LONGEST
     )
     overtaking: bool = column("Whether a train may pass another in its direction.", default=True)
+    agency: str | None = column("For a GTFS export: who runs the trains.", default=None)
+    agency_url: str | None = column("Its web address.", default=None)
+    timezone: str | None = column("Such as Europe/Warsaw.", default=None)
+    start_date: str | None = column("The first day on which they run, as 2027-01-31.", default=None)
+    end_date: str | None = column("The last; empty for the first.", default=None)
 
 
 @attrs.frozen
@@ -76,7 +81,7 @@ class Closure:
     first: str = column("The station at one end.", name="from", refers_to="stations")
     second: str = column("The next station along.", name="to", refers_to="stations")
     start: Time = column("When every track of the section closes.", low=0, high=LATEST)
-    end: Time = column("When they open again.", low=0, high=LATEST)
+    end: Time = column("When they open again.", not_before="start", low=0, high=LATEST)
 
 
 @attrs.frozen(kw_only=True)

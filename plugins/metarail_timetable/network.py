@@ -1,12 +1,15 @@
 """An instance as numbered legs, the form that the searches and the integer program read."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from math import inf, isnan, nan
 
 import attrs
 
-from metarail_timetable.model import Call, Instance, TimetablePlan, Train
+from metarail_timetable.model import LATEST, Call, Instance, TimetablePlan, Train
 
+SLACK = 1e-6  # minutes; files round their times
 DECIMALS = 9  # of a minute in plans; what lies beyond is rounding error
 
 
@@ -55,6 +58,7 @@ class Network:
             self.first.append(len(self.legs))
         self.closures = self._merged_closures()  # for each section, (start, end) in order
         self.capacities = self._binding_capacities()  # for each station; 0 where none binds
+        self.floors, self.ceilings = [0.0] * len(self.legs), [inf] * len(self.legs)  # on departures
 
     def _add_legs(self, index: int, train: Train) -> None:
         settings, name = self.instance.settings, train.train_class or train.id
@@ -102,7 +106,55 @@ class Network:
         return TimetablePlan(tuple(calls))
 
     def departures(self, plan: TimetablePlan) -> list[float]:
-        """Each leg's departure in a valid plan."""
-        times = {(call.train, call.station): call.departure or 0 for call in plan.calls}
-        trains, stations = self.instance.trains, self.instance.stations
-        return [times[trains[leg.train].id, stations[leg.start].id] for leg in self.legs]
+        """Each leg's, never sooner than its train can make it; NaN for a train that the plan lacks."""
+        times = {(call.train, call.station): call.departure for call in plan.calls}
+        trains, stations, departures = self.instance.trains, self.instance.stations, []
+        for train, (first, end) in zip(trains, pairwise(self.first), strict=True):
+            legs, free = self.legs[first:end], train.ready
+            stated = [times.get((train.id, stations[leg.start].id)) for leg in legs]
+            for leg, time in zip(legs, stated, strict=True):
+                is_possible = time is not None and free - SLACK <= time <= 100 * LATEST
+                departures.append(time if time is not None and is_possible else free)
+                free = departures[-1] + leg.run + leg.stop
+            if not any(time is not None for time in stated):
+                departures[first:end] = [nan] * len(legs)
+        return departures
+
+    def freeze(self, plan: TimetablePlan, now: float) -> list[float]:
+        """Pin the legs that left before now, and hold all others until then.
+
+        Returns the departures of the trains under way, and NaN for the others.
+        """
+        stated = {(call.train, call.station): call.departure for call in plan.calls}
+        departures, self.floors = self.departures(plan), [now] * len(self.legs)
+        for train, (first, end) in zip(self.instance.trains, pairwise(self.first), strict=True):
+            for k in range(first, end):
+                leg, time = self.legs[k], departures[k]
+                closed = any(
+                    a + SLACK < time + leg.run and time < b - SLACK
+                    for a, b in self.closures[leg.section]
+                )
+                if (
+                    closed
+                    or not stated.get((train.id, self.instance.stations[leg.start].id))
+                    == time
+                    < now
+                ):
+                    break
+                self.floors[k], self.ceilings[k] = time, time + SLACK
+            if self.ceilings[first] == inf:
+                departures[first:end] = [nan] * (end - first)
+        return departures
+
+    def keeps_order(self, departures: Sequence[float]) -> bool:
+        """Whether no train passes another where that is forbidden."""
+        passing = defaultdict(list)
+        for k, (inward, outward) in enumerate(pairwise(self.legs)):
+            is_placed = not isnan(departures[k])
+            if (
+                inward.train == outward.train
+                and is_placed
+                and not self.instance.settings.overtaking
+            ):
+                passing[inward.start, inward.end].append((departures[k], departures[k + 1]))
+        return all(a[1] <= b[1] for times in passing.values() for a, b in pairwise(sorted(times)))

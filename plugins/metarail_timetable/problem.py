@@ -2,10 +2,22 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from metarail import Fault, IntegerProgram, Permutation, Problem, Verdict, Workspace, clock_time
+from metarail import (
+    Fault,
+    Handout,
+    InputError,
+    IntegerProgram,
+    Permutation,
+    Problem,
+    Verdict,
+    Workspace,
+    clock_time,
+)
+from metarail_timetable import gtfs
 from metarail_timetable._line import Line
 from metarail_timetable._orders import TrainOrder
 from metarail_timetable._search import Meets
@@ -13,6 +25,7 @@ from metarail_timetable.check import TOLERANCE, check, journeys_of
 from metarail_timetable.exact import TimetableProgram
 from metarail_timetable.faults import find_faults
 from metarail_timetable.generate import TimetableGenerator
+from metarail_timetable.handouts import classic_tables
 from metarail_timetable.model import Instance, TimetablePlan
 from metarail_timetable.network import Network
 
@@ -28,6 +41,7 @@ class Timetable(Problem[Instance, TimetablePlan]):
     plan_type = TimetablePlan
     generator = TimetableGenerator
     example = Path(__file__).parent / "example"
+    plan_suffixes = (".zip",)
 
     @cached_property
     def line(self) -> Line:
@@ -55,6 +69,41 @@ class Timetable(Problem[Instance, TimetablePlan]):
         from metarail_timetable.charts import draw
 
         return draw(self.instance, plan)
+
+    def handouts(self, plan: TimetablePlan) -> list[Handout]:
+        return classic_tables(self.instance, journeys_of(self.instance, plan)[0])
+
+    def restarted(self, start: TimetablePlan, freeze_until: float | None) -> "Timetable":
+        if freeze_until is None:
+            return self
+        network, frozen = Network(self.instance), Timetable(self.instance)
+        departures = network.freeze(start, freeze_until)
+        frozen.line = Line(network)
+        under_way = Meets(frozen.line).mended(departures)
+        if under_way is None or not network.keeps_order(under_way):
+            cause = "the trains that have left by then break a rule, or block each other for good"
+            raise InputError(f"--freeze-until {clock_time(freeze_until)}: {cause}")
+        frozen.line.under_way = under_way
+        pinned = (
+            leg for leg, last in zip(network.legs, network.ceilings, strict=True) if last < inf
+        )
+        kept = {
+            (self.instance.trains[leg.train].id, self.instance.stations[leg.start].id)
+            for leg in pinned
+        }
+        begun = (c for c in start.calls if c.departure is not None and c.departure < freeze_until)
+        self.note_unfrozen(call.train for call in begun if (call.train, call.station) not in kept)
+        return frozen
+
+    def require_exportable(self, path: Path) -> None:
+        if causes := list(gtfs.obstacles(self.instance)):
+            raise InputError(*(f"{path}: for a GTFS feed, {cause}" for cause in causes))
+
+    def plan_file(self, plan: TimetablePlan, suffix: str) -> bytes:
+        return gtfs.feed(self.instance, journeys_of(self.instance, plan)[0])
+
+    def read_plan(self, path: Path) -> TimetablePlan:
+        raise InputError(f"{path}: a GTFS feed is an export, and is not read back as a plan")
 
     def permutation(self) -> Permutation:
         return TrainOrder(self.line)

@@ -126,7 +126,19 @@ cdef class Tours(Permutation):
 
     def encode(self, plan):
         number = {name: index for index, name in enumerate(self.cities.names)}
-        return Solution([number[visit.city] for visit in plan.tour])
+        cdef vector[int] order = list(dict.fromkeys([number[v.city] for v in plan.tour if v.city in number]))
+        cdef int city, k, place
+        cdef double detour, least
+        for city in sorted(set(range(self.size)) - set(order)):  # each where its detour is least
+            place, least = 0, INFINITY
+            for k in range(<int>order.size()):
+                before, after = order[k - 1] if k else order.back(), order[k]
+                detour = self.c_distance(before, city) + self.c_distance(city, after)
+                detour -= self.c_distance(before, after)
+                if detour < least:
+                    place, least = k, detour
+            order.insert(order.begin() + place, city)
+        return Solution(order)
 
     def neighbours(self, int count):
         cdef Neighbours near = self.cities.nearest(count)

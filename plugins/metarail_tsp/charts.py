@@ -2,7 +2,7 @@
 
 from plotly.graph_objects import Figure
 
-from metarail.charts import label, new_figure
+from metarail.charts import label, name_places, new_figure
 from metarail_tsp.check import distance, legs_of
 from metarail_tsp.model import Instance, TourPlan
 
@@ -23,6 +23,8 @@ def _map(instance: Instance, legs: list[tuple[int, int]]) -> Figure:
     if instance.settings.metric == "GEO":  # x is the latitude
         across, up = up, across
     figure = new_figure("The tour", 760)
+    step = -1 if instance.settings.metric == "GEO" else 1
+    name_places(figure, {city.id: (city.x or 0, city.y or 0)[::step] for city in instance.cities})
     figure.add_scatter(
         x=across,
         y=up,

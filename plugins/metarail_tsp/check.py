@@ -51,7 +51,7 @@ def legs_of(instance: Instance, plan: TourPlan) -> list[tuple[int, int]]:
 def check(instance: Instance, plan: TourPlan) -> Verdict:
     visits = Counter(visit.city for visit in plan.tour)
     violations = [
-        Violation("visit once", f"city {city.id} is visited {count} times")
+        Violation("visit once", f"city {city.id} is visited {count} times", city.id)
         for city in instance.cities
         if (count := visits.pop(city.id, 0)) != 1
     ]

@@ -1,6 +1,6 @@
 """The travelling salesman problem, and the encodings that it offers."""
 
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterable, MutableMapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,8 +10,9 @@ from metarail_tsp import tsplib
 from metarail_tsp._cities import Cities, Tours
 from metarail_tsp._search import KickedTour
 from metarail_tsp.check import check
+from metarail_tsp.faults import find_faults
 from metarail_tsp.generate import TspGenerator
-from metarail_tsp.model import METRICS, Instance, TourPlan
+from metarail_tsp.model import Instance, TourPlan
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -31,18 +32,8 @@ class Tsp(Problem[Instance, TourPlan]):
     def cities(self) -> Cities:
         return Cities(self.instance)
 
-    def faults(self) -> Iterator[Fault]:
-        if self.instance.settings.metric not in METRICS:
-            yield Fault("settings", None, "metric", f"it must be one of {', '.join(METRICS)}")
-        cities = self.instance.cities
-        listed = any(city.distances for city in cities)
-        for row, city in enumerate(cities):
-            if listed and len(city.distances) != len(cities):
-                cause = f"there are {len(city.distances)} distances for {len(cities)} cities"
-                yield Fault("cities", row, "distances", cause)
-            elif not listed and None in (city.x, city.y):
-                cause = "a city needs x and y, unless all have distances"
-                yield Fault("cities", row, "x" if city.x is None else "y", cause)
+    def faults(self) -> Iterable[Fault]:
+        return find_faults(self.instance)
 
     def check(self, plan: TourPlan) -> Verdict:
         return check(self.instance, plan)
@@ -72,5 +63,5 @@ class Tsp(Problem[Instance, TourPlan]):
     def read_plan(self, path: Path) -> TourPlan:
         return tsplib.read_tour(path, self.instance)
 
-    def plan_text(self, plan: TourPlan, suffix: str) -> str:
+    def plan_file(self, plan: TourPlan, suffix: str) -> str:
         return tsplib.tour_text(plan, self.instance)

@@ -7,7 +7,7 @@ from math import inf
 import attrs
 
 from metarail import mip
-from metarail._core import walk
+from metarail._core import acceptance, walk
 from metarail._core.clock import now
 from metarail._core.encoding import Solution
 from metarail._core.linear_flows import LinearFlows
@@ -70,7 +70,7 @@ class FixAndOptimise(WatchedAlgorithm):
                 outcome.iterations += 1
                 outcome.evaluations += len(workers)
                 if found.cost < best.cost * (1 - 1e-9):
-                    best, idle = found, 0
+                    best, idle, outcome.plan = found, 0, flows.plan(found)
                     outcome.history.append((now(), best.cost))
                 if outcome.iterations == budget.iterations:
                     break
@@ -111,7 +111,7 @@ class Worker:
         heat = settings.temperature * max(1, FIRST_STEPS * self._size / MOST_STEPS) ** 0.5
         self._seed = derive_seed(self._seed, 0)
         moves = build_operators(settings.moves, flows, self._stage)
-        choice, accept = ByWeight().build(settings.moves), walk.Annealing(heat, heat)
+        choice, accept = ByWeight().build(settings.moves), acceptance.Annealing(heat, heat)
         search = walk.Walk(flows, moves, choice, accept, 1, self._seed, self._stage.halt)
         search.pace(steps * settings.samples + 1, 0, inf)
         search.receive(best)

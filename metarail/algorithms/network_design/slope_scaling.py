@@ -101,8 +101,6 @@ class Phases:
                 wanted = not wanted
             intensify, in_a_row = wanted, in_a_row + 1 if wanted == intensify else 1
             self._memories.perturb(intensify=intensify, high=settings.high, low=settings.low)
-        assert self._best
-        self._outcome.plan = self._flows.plan(self._best.solution)
         self._outcome.counts = [(k, n, self._successes[k]) for k, n in self._tries.items()]
 
     def _is_over(self) -> bool:
@@ -120,6 +118,7 @@ class Phases:
         if self._best is None or design.cost < self._best.cost * (1 - 1e-9):
             self._best, self._improved_at = design, self._outcome.iterations
             self._successes[source] += 1
+            self._outcome.plan = self._flows.plan(design.solution)
             self._outcome.history.append((now(), design.cost))
 
     def _descend(self) -> tuple[Design, float]:

@@ -1,0 +1,59 @@
+"""A plan's charts with its conflicts marked, and the course of a search."""
+
+from typing import TYPE_CHECKING
+
+from plotly.graph_objects import Figure
+
+from metarail.charts import PALETTE, Series, new_figure
+from metarail.plans import Plan
+from metarail.problem import AnyProblem
+
+if TYPE_CHECKING:
+    from metarail.running.result import Result
+
+MOST_NUMBERED = 60
+
+
+def marked_charts(problem: AnyProblem, plan: Plan) -> list[Figure]:
+    """Each violation is marked, with its number, on the first chart that has its place."""
+    figures, pending = (
+        problem.charts(plan),
+        dict(enumerate(problem.check(plan).violations, start=1)),
+    )
+    few = len(pending) <= MOST_NUMBERED
+    for figure in figures:
+        places = {name: point for name, *point in (figure.layout.meta or {}).get("places", ())}
+        figure.layout.meta = None
+        cross = {
+            "symbol": "x",
+            "size": 13,
+            "color": PALETTE[1],
+            "line": {"width": 1, "color": "black"},
+        }
+        marks = Series("conflict", mode="markers", marker=cross, cliponaxis=False)
+        numbers: dict[tuple[float, float], list[str]] = {}
+        for number, violation in list(pending.items()):
+            x, y = places.get(violation.where, (None, None))
+            x = violation.when if x is None else x
+            if x is not None and y is not None:
+                marks.add([(x, y)], f"{number}. {violation.rule}\n{pending.pop(number).message}")
+                numbers.setdefault((x, y), []).append(str(number))
+        marks.draw(figure)
+        for (x, y), own in numbers.items() if few else ():
+            figure.add_annotation(x=x, y=y, text=", ".join(own), ax=14, ay=-20, bgcolor="white")
+    return figures
+
+
+def convergence(run: "Result") -> Figure:
+    seconds, costs = zip(*run.history, (run.seconds, run.history[-1][1]), strict=True)
+    figure = new_figure("Best cost during the search", 300)
+    figure.add_scatter(
+        x=seconds,
+        y=costs,
+        mode="lines",
+        line_shape="hv",
+        hovertemplate="%{y:,.8~r} after %{x:.3f} s<extra></extra>",
+    )
+    figure.update_xaxes(title_text="seconds", rangemode="tozero")
+    figure.update_yaxes(title_text="cost")
+    return figure

@@ -1,0 +1,78 @@
+"""Saving a run's state as it goes, as JSON, so that it can go on after a kill."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, Protocol
+
+from metarail._core.clock import now
+from metarail.errors import InputError
+from metarail.tables.json_form import read_json
+from metarail.tables.output import require_writable, write_atomically
+
+FORMAT = 1
+LEAST_SECONDS = 0.5  # between saves
+SPARING = 20  # times as long as a save took must pass before the next
+
+State = dict[str, Any]
+
+
+class Keeper(Protocol):
+    """Where a run's state goes."""
+
+    saved: State | None  # what the run goes on from
+
+    def is_due(self, fraction: float | None) -> bool:
+        """Whether to save now, so far through the budget."""
+
+    def save(self, state: State) -> bool:
+        """True ends the run."""
+
+
+def digest(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+
+
+class CheckpointFile:
+    def __init__(self, path: Path, inputs: list[Path]) -> None:
+        require_writable(path, inputs)
+        self._path, self._due_at = path, 0.0
+        self.run: State = {}  # what must be the same for a run to go on from it
+        self.saved: State | None = None
+        if path.is_dir():
+            raise InputError(f"{path}: a checkpoint is a file, but this is a folder")
+        if path.exists() and path.stat().st_size:
+            self.run, self.saved = self._read()
+
+    def _read(self) -> tuple[State, State]:
+        data = read_json(self._path)
+        if not isinstance(data, dict) or data.get("metarail") != "checkpoint":
+            raise InputError(f"{self._path}: this is no checkpoint, so it is left as it is")
+        if data.get("format") != FORMAT:
+            raise InputError(
+                f"{self._path}: its format is {data.get('format')}, and this metarail reads format"
+                f" {FORMAT}. A newer file needs a newer metarail."
+            )
+        if data.get("sha256") != digest([data.get("run"), data.get("state")]):
+            raise InputError(f"{self._path}: the checkpoint is damaged. Delete it to start afresh.")
+        return data["run"], data["state"]
+
+    def claim(self, run: State) -> None:
+        """Refuse a checkpoint of another run."""
+        differing = [name for name in run if self.saved and run[name] != self.run.get(name)]
+        if differing:
+            raise InputError(
+                f"{self._path}: this checkpoint is of a run with another {' and '.join(differing)}."
+                " Name a new file, or delete it to start afresh."
+            )
+        self.run = run
+
+    def is_due(self, fraction: float | None) -> bool:
+        return now() >= self._due_at
+
+    def save(self, state: State) -> bool:
+        begin = now()
+        heading = {"metarail": "checkpoint", "format": FORMAT, "sha256": digest([self.run, state])}
+        write_atomically(self._path, json.dumps({**heading, "run": self.run, "state": state}))
+        self._due_at = now() + max(LEAST_SECONDS, SPARING * (now() - begin))
+        return False

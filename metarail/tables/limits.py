@@ -1,0 +1,6 @@
+"""How large a file may be. Each limit is far above real use, and is checked before the work."""
+
+MOST_BYTES = 2**29  # of one file, or of a workbook unpacked
+MOST_ROWS = 2_000_000  # of one table
+MOST_COLUMNS = 1000
+DEEPEST_NESTING = 50  # of JSON's lists and objects

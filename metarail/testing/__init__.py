@@ -1,0 +1,31 @@
+"""Hypothesis strategies, laws for operators, and a conformance suite for any plugin.
+
+It needs pytest and hypothesis.
+"""
+
+import pytest
+
+pytest.register_assert_rewrite("metarail.testing.conformance", "metarail.testing.laws")
+
+from metarail.testing.conformance import Conformance  # noqa: E402
+from metarail.testing.laws import (  # noqa: E402
+    check_constructor,
+    check_crossover,
+    check_local_search,
+    check_move,
+    check_mutation,
+)
+from metarail.testing.strategies import permutations, randoms, routes, trails  # noqa: E402
+
+__all__ = [
+    "Conformance",
+    "check_constructor",
+    "check_crossover",
+    "check_local_search",
+    "check_move",
+    "check_mutation",
+    "permutations",
+    "randoms",
+    "routes",
+    "trails",
+]

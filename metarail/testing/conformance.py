@@ -1,0 +1,245 @@
+"""The tests that every problem plugin should pass."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import attrs
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from metarail._core.encoding import Solution
+from metarail._core.random import Random
+from metarail._core.reordering import Reordering
+from metarail.errors import InputError
+from metarail.files import check, load, load_plan, require_valid, save
+from metarail.problem import AnyProblem
+from metarail.recipes.components import Component, parts_of
+from metarail.recipes.recipe import Recipe, recipe_for, require_usable
+from metarail.registry import installed
+from metarail.running.result import Result
+from metarail.running.solving import solve
+from metarail.samples import example, generate
+from metarail.tables.schema import tables_of
+from metarail.testing import laws, strategies
+
+MOVES, ROUNDS = 1000, 3  # the iterations of a run of ruin and recreate, and of any other
+_SETTINGS = settings(
+    deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+)
+
+
+class Conformance:
+    """Subclass it in a test module, under a name that begins with Test, and set `problem`.
+
+    Override `instances` to test on others than the example; small ones keep it quick.
+    `examples` is how many Hypothesis draws for each law.
+    """
+
+    problem: ClassVar[type[AnyProblem]]
+    examples: ClassVar[int] = 10
+
+    def instances(self) -> Sequence[AnyProblem]:
+        """Each must have a valid plan."""
+        return [example(self.problem)]
+
+    def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
+        if "recipe" in metafunc.fixturenames:
+            metafunc.parametrize("recipe", list(_usable_recipes(self.instances()[0])))
+        if "component" in metafunc.fixturenames:
+            components = list(_usable_components(self.instances()[0]))
+            metafunc.parametrize("component", components, ids=[c.kind for c in components])
+
+    def _for_all(self, law: Callable[[AnyProblem, Random, st.DataObject], None]) -> None:
+        for problem in self.instances():
+
+            @settings(_SETTINGS, max_examples=self.examples)
+            @given(problem=st.just(problem), random=strategies.randoms(), data=st.data())
+            def holds(problem: AnyProblem, random: Random, data: st.DataObject) -> None:
+                law(problem, random, data)
+
+            holds()
+
+    def test_each_encoding_costs_what_the_checker_says(self) -> None:
+        def law(problem: AnyProblem, random: Random, data: st.DataObject) -> None:
+            assert problem.offers, "the problem offers no encoding"
+            if "permutation" in problem.offers:
+                order = problem.permutation()
+                solution = Solution(data.draw(strategies.permutations(order.size)))
+                solution.cost = order.cost(solution)
+                laws.check_solution(order, order, solution, problem)
+            if "constructor" in problem.offers:
+                laws.check_constructor(problem.constructor(), random, problem)
+            if "workspace" in problem.offers:
+                workspace = problem.workspace()
+                workspace.build(random)
+                laws.check_solution(workspace, workspace, workspace.snapshot(), problem)
+
+        self._for_all(law)
+
+    def test_each_operator_keeps_its_laws(self, component: Component) -> None:
+        def law(problem: AnyProblem, random: Random, data: st.DataObject) -> None:
+            if not component.obstacle(problem):
+                _check_component(component, problem, random, data)
+
+        self._for_all(law)
+
+    def test_each_recipe_keeps_the_rules_and_repeats_from_its_seed(self, recipe: str) -> None:
+        for number, problem in enumerate(self.instances()):
+            if recipe in _usable_recipes(problem):
+                result = _solved(problem, recipe)
+                assert result.plan is not None
+                assert problem.check(result.plan).violations == ()
+                assert result.valid or recipe != "default", "default left something out"
+                assert not result.valid or result.bound <= result.cost * (1 + 1e-6) + 1e-5
+                assert number or _solved(problem, recipe).plan == result.plan, (
+                    "a seed gave two plans"
+                )
+
+    @pytest.mark.parametrize("name", ["file.json", "file.xlsx", "folder"])
+    def test_instances_and_plans_come_back_from_files(self, name: str, tmp_path: Path) -> None:
+        for number, problem in enumerate(self.instances()):
+            instance, plan = tmp_path / f"{number}-{name}", tmp_path / f"{number}-plan-{name}"
+            save(problem, instance)
+            loaded = load(instance, self.problem)
+            assert loaded.completed() == problem.completed()
+            result = _solved(problem, _quickest(problem))
+            result.save(plan)
+            verdict = check(loaded, load_plan(loaded, plan))
+            assert verdict.valid == result.valid
+            assert laws.same_cost(verdict.cost, result.cost)
+
+    def test_a_damaged_plan_is_judged_drawn_and_started_from(self) -> None:
+        def law(problem: AnyProblem, random: Random, data: st.DataObject) -> None:
+            recipe = _quickest(problem)
+            plan = _damaged(_solved(problem, recipe, 20).plan, data)
+            verdict = check(problem, plan)
+            assert all(violation.message for violation in verdict.violations)
+            problem.facts(plan), problem.handouts(plan), problem.charts(plan)
+            result = solve(problem, recipe, start=plan, iterations=1, seed=1, threads=1)
+            assert problem.check(result.plan).violations == ()
+            assert not verdict.valid or result.cost <= verdict.cost
+
+        self._for_all(law)
+
+    def test_the_checker_refuses_a_plan_with_no_rows(self) -> None:
+        for problem in self.instances():
+            plan = _solved(problem, _quickest(problem)).plan
+            empty = attrs.evolve(plan, **dict.fromkeys(tables_of(problem.plan_type), ()))
+            assert plan == empty or not check(problem, empty).valid
+
+    def test_a_run_goes_on_exactly_from_its_checkpoint(self, tmp_path: Path) -> None:
+        problem = self.instances()[-1]
+        usable = [name for name in ("anneal", "mmas", "ga") if name in _usable_recipes(problem)]
+        for recipe in usable:
+            total = 6 * MOVES if recipe == "anneal" else 2 * ROUNDS
+            options: dict[str, Any] = {"iterations": total, "seed": 1, "threads": 2}
+            whole, path = solve(problem, recipe, **options), tmp_path / recipe
+            solve(
+                problem,
+                recipe,
+                checkpoint=path,
+                callback=lambda _: True,
+                callback_every=total - 1,
+                **options,
+            )
+            resumed = solve(problem, recipe, checkpoint=path, **options)
+            assert (resumed.plan, resumed.operators) == (whole.plan, whole.operators), recipe
+
+    def test_generated_instances_are_sound_and_repeat_from_their_seed(self) -> None:
+        if self.problem.generator is None:
+            pytest.skip("the problem has no generator")
+        drawn = generate(self.problem, 1)
+        require_valid(drawn)
+        assert drawn.instance == generate(self.problem, 1).instance
+        assert drawn.instance != generate(self.problem, 2).instance
+
+
+def _usable_recipes(problem: AnyProblem) -> dict[str, Recipe]:
+    registry, usable = installed(), {}
+    for name in dict.fromkeys(["default", *registry.recipes_for(problem.name)]):
+        recipe = recipe_for(name, problem, registry)
+        try:
+            require_usable(recipe, problem, registry)
+            usable[name] = recipe
+        except InputError:
+            if name == "default" or recipe.problem:
+                raise
+    return usable
+
+
+def _quickest(problem: AnyProblem) -> str:
+    return "anneal" if problem.offers & {"workspace", "permutation"} else "default"
+
+
+def _solved(problem: AnyProblem, recipe: str, moves: int = MOVES) -> Result:
+    stages = recipe_for(recipe, problem, installed()).stages
+    overrides = {
+        f"{n}.iterations": ROUNDS for n, s in enumerate(stages, 1) if s.kind != "ruin-recreate"
+    }
+    return solve(problem, recipe, overrides=overrides, iterations=moves, seed=1, threads=2)
+
+
+def _usable_components(problem: AnyProblem) -> Iterator[Component]:
+    """With their default parameters."""
+    carriers = {
+        "crossover": {"permutation"},
+        "mutation": {"permutation"},
+        "local-search": {"permutation", "routes"},
+        "move": {"permutation", "workspace"},
+        "constructor": problem.offers,
+    }
+    for (role, _), kind in installed().components.items():
+        if problem.offers & carriers.get(role, set()):
+            parts = [kind(), *(part for _, part in parts_of(kind()))]
+            if not any(part.obstacle(problem) for part in parts):
+                yield parts[0]
+
+
+def _check_component(
+    component: Component, problem: AnyProblem, random: Random, data: st.DataObject
+) -> None:
+    if component.role == "constructor":
+        laws.check_constructor(component.build(problem), random, problem)
+    elif component.role == "move":
+        own = "workspace" in problem.offers and "permutation" not in component.needs
+        workspace = problem.workspace() if own else Reordering(problem.permutation())
+        laws.check_move(component.build(workspace), random, problem)
+    elif "permutation" not in problem.offers:
+        workspace = problem.workspace()
+        workspace.build(random)
+        laws.check_local_search(component.build(workspace), workspace.snapshot(), random, problem)
+    else:
+        order = problem.permutation()
+        built = component.build(order)
+        first, second = (data.draw(strategies.permutations(order.size)) for _ in range(2))
+        if component.role == "crossover":
+            laws.check_crossover(built, first, second, random)
+        elif component.role == "mutation":
+            laws.check_mutation(built, first, random)
+        else:
+            laws.check_local_search(built, Solution(first), random, problem)
+
+
+def _damaged(plan: Any, data: st.DataObject) -> Any:
+    """As a hand might edit it: rows dropped, repeated or with one cell changed."""
+    tables = [table for table in tables_of(type(plan)).values() if getattr(plan, table.name)]
+    for table in data.draw(st.lists(st.sampled_from(tables), max_size=3)) if tables else ():
+        rows = list(getattr(plan, table.name))
+        if not rows:
+            continue
+        position = data.draw(st.integers(0, len(rows) - 1))
+        column = data.draw(st.sampled_from(table.columns))
+        odd = {str: ["unheard of"], bool: [True, False], int: [-1, 0, 10**12]}.get(
+            column.kind, [-1.5, 0.0, 1e12]
+        )  # type: ignore[call-overload]
+        cells = [getattr(row, column.attribute) for row in rows] + ([] if column.is_list else odd)
+        edited = attrs.evolve(
+            rows[position], **{column.attribute: data.draw(st.sampled_from(cells))}
+        )
+        rows[position : position + 1] = data.draw(
+            st.sampled_from([[edited], [], [rows[position]] * 2])
+        )
+        plan = attrs.evolve(plan, **{table.name: tuple(rows)})
+    return plan

@@ -1,0 +1,151 @@
+"""What every operator and constructor must do. A broken law raises AssertionError."""
+
+from collections.abc import Callable, Sequence
+from math import inf, isclose
+from typing import TypeVar
+
+from metarail._core.constructor import Constructor
+from metarail._core.encoding import Encoding, Solution
+from metarail._core.operators import Crossover, LocalSearch, Move, Mutation
+from metarail._core.random import Random
+from metarail._core.workspace import Workspace
+from metarail.problem import AnyProblem
+
+NO_TRAIL = -1
+MOST_STEPS = 1_000_000
+
+T = TypeVar("T")
+
+
+def same_cost(one: float, other: float) -> bool:
+    return isclose(one, other, rel_tol=1e-6, abs_tol=1e-5)
+
+
+def check_solution(
+    source: object, encoding: Encoding, solution: Solution, problem: AnyProblem | None
+) -> None:
+    """Its cost is the encoding's and, where it leaves nothing out, the checker's."""
+    name = type(source).__name__
+    _check_valid(name, encoding, solution)
+    real = encoding.cost(solution.copy())
+    assert same_cost(solution.cost, real), f"{name} gave the cost {solution.cost}, but it is {real}"
+    if problem is not None and real < inf:
+        plan = encoding.plan(solution)
+        verdict = problem.check(plan)
+        assert verdict.valid, f"{name} broke a rule: {verdict.violations[0].message}"
+        assert plan.left_out or same_cost(verdict.cost, real), (
+            f"{name} gave the cost {real}, but the checker says {verdict.cost}"
+        )
+
+
+def _check_valid(name: str, encoding: Encoding, solution: Solution) -> None:
+    try:
+        encoding.validate(solution)
+    except ValueError as error:
+        raise AssertionError(f"{name} gave a bad solution: {error}") from None
+
+
+def _repeated(name: str, random: Random, act: Callable[[], T], view: Callable[[T], object]) -> T:
+    state = random.state()
+    first = view(act())
+    random.resume(state)
+    second = act()
+    assert view(second) == first, f"{name} gave two results from the same random numbers"
+    return second
+
+
+def _numbers(solution: Solution) -> object:
+    return solution.items, solution.values
+
+
+def check_crossover(
+    crossover: Crossover, first: Sequence[int], second: Sequence[int], random: Random
+) -> None:
+    """The child is valid and its own, the parents are untouched, and the seed decides."""
+    name, parents = type(crossover).__name__, [list(first), list(second)]
+    child = _repeated(name, random, lambda: crossover.cross(parents[0], parents[1], random), list)
+    assert parents == [list(first), list(second)], f"{name} changed a parent"
+    assert all(child is not parent for parent in parents), f"{name} gave a parent, not a copy"
+    _check_valid(name, crossover.encoding, Solution(child))
+
+
+def check_mutation(mutation: Mutation, items: Sequence[int], random: Random) -> None:
+    """The result is valid, and the seed decides it. A mutation may change the list it is given."""
+    name = type(mutation).__name__
+    mutant = _repeated(name, random, lambda: mutation.mutate(list(items), random), list)
+    _check_valid(name, mutation.encoding, Solution(mutant))
+
+
+def check_local_search(
+    search: LocalSearch, solution: Solution, random: Random, problem: AnyProblem | None = None
+) -> None:
+    """The result is valid, has the cost that it states, and costs no more than before."""
+    name, start = type(search).__name__, solution.copy()
+    start.cost = search.encoding.cost(start)
+    better = _repeated(name, random, lambda: search.improve(start.copy(), random), _numbers)
+    check_solution(search, search.encoding, better, problem)
+    no_worse = better.cost <= start.cost or same_cost(better.cost, start.cost)
+    assert no_worse, f"{name} raised the cost from {start.cost} to {better.cost}"
+
+
+def check_move(
+    move: Move, random: Random, problem: AnyProblem | None = None, steps: int = 20
+) -> None:
+    """From a solution that its workspace builds: each cost is true, and undo and restore hold."""
+    name, workspace = type(move).__name__, move.encoding
+    assert isinstance(workspace, Workspace), f"{name} is not on a Workspace"
+    built = workspace.build(random)
+    workspace.commit()
+    check_solution(workspace, workspace, _priced(workspace, built), problem)
+    for _ in range(steps):
+        before = workspace.snapshot()
+        cost = move.apply(random, inf if random.randrange(2) else 1.05 * before.cost)
+        if cost < inf:
+            check_solution(move, workspace, _priced(workspace, cost), problem)
+        if cost < inf and random.randrange(2):
+            workspace.commit()
+            continue
+        workspace.undo()
+        after = workspace.snapshot()
+        same = sorted(after.items) == sorted(before.items) and same_cost(after.cost, before.cost)
+        assert same, f"undo did not restore what {name} changed"
+        assert (
+            after.cost == inf
+            or workspace.plan(after) == workspace.plan(before)
+            or _numbers(after) == _numbers(before)
+        ), f"undo did not restore what {name} changed"
+        if not random.randrange(4):
+            restored = workspace.restore(before)
+            assert same_cost(restored, before.cost), (
+                f"a snapshot of cost {before.cost} came back at {restored}"
+            )
+
+
+def _priced(workspace: Workspace, cost: float) -> Solution:
+    solution = workspace.snapshot()
+    solution.cost = cost
+    return solution
+
+
+def check_constructor(
+    constructor: Constructor, random: Random, problem: AnyProblem | None = None
+) -> None:
+    """Any choices end in a solution of the cost that it states, and `begin` forgets the last."""
+    name = type(constructor).__name__
+    solution = _repeated(name, random, lambda: _walk(name, constructor, random), _numbers)
+    check_solution(constructor, constructor.encoding, solution, problem)
+
+
+def _walk(name: str, constructor: Constructor, random: Random) -> Solution:
+    constructor.begin(random)
+    for _ in range(min(MOST_STEPS, 1000 * (constructor.size + 1))):
+        options = constructor.options(random)
+        if not options:
+            return constructor.finish()
+        for trail, heuristic in options:
+            forced = trail == NO_TRAIL and len(options) == 1
+            assert forced or 0 <= trail < constructor.trail_count, f"{name} has no trail {trail}"
+            usable = heuristic >= (-inf if constructor.logarithmic else 0)
+            assert usable, f"{name} gave the heuristic {heuristic}"
+        constructor.take(random.randrange(len(options)))
+    raise AssertionError(f"{name} never runs out of options")
