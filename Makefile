@@ -7,7 +7,7 @@ BIN := .venv/bin
 BUILT := .venv/built-$(CHECKED)
 CYTHON := $(shell find metarail plugins -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: setup demo test lint docs bench clean
+.PHONY: setup demo test lint docs bench studies soak clean
 
 setup: $(BUILT)
 
@@ -31,6 +31,18 @@ docs: setup
 
 bench: setup .venv/extra-bench
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/sizes.py
+
+studies: setup
+	mkdir -p build/studies
+	for study in benchmarks/studies/*.toml; do \
+		$(BIN)/metarail bench $$study --out build/studies/$$(basename $$study .toml) || exit; \
+	done
+
+soak: setup
+	$(BIN)/python benchmarks/soak.py
+	.ci/sanitize
 
 clean:
 	rm -rf .venv build demo *.egg-info
@@ -44,7 +56,7 @@ clean:
 	touch $@ $(BUILT)
 
 $(BUILT): $(CYTHON) | .venv/installed
-	if [ ! -f $@ ] || [ -n "$$(find $(CYTHON) -newer $@)" ]; then \
+	@if [ ! -f $@ ] || [ -n "$$(find $(CYTHON) -newer $@)" ]; then \
 		rm -f .venv/built-*; find metarail plugins -name '*.so' -delete; \
 		$(BIN)/python setup.py -q build_ext --inplace && touch $@; \
 	fi

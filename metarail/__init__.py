@@ -1,6 +1,7 @@
 """A metaheuristic engine with a compiled core, and plugins for railway planning.
 
-What this module exports, `metarail.charts`, `metarail.testing` and the .pxd files are the public API.
+The public API is what this module, `metarail.charts` and `metarail.testing` export, and the
+.pxd files.
 """
 
 from metarail._core.constructor import Constructor

@@ -10,17 +10,17 @@ from typing import Any
 import attrs
 
 from metarail.errors import InputError
-from metarail.plans import LEFT_OUT, Plan, Verdict, Violation
+from metarail.plans import Plan, Verdict
 from metarail.problem import AnyProblem, PlanT, Problem
 from metarail.registry import Registry, installed
 from metarail.tables.contents import SUMMARY, Contents
 from metarail.tables.forms import read_document, require_form, write_document
 from metarail.tables.heading import heading_of, stated_cost
-from metarail.tables.json_form import as_data, document_from
 from metarail.tables.output import require_writable, write_atomically
 from metarail.tables.raw import Document
-from metarail.tables.reading import Reading, refuse
+from metarail.tables.reading import Reading
 from metarail.tables.schema import SETTINGS, tables_of
+from metarail.validation import document_of, judge, require_valid, validated
 from metarail.wording import plan_lines, verdict_line
 
 PathLike = str | os.PathLike[str]
@@ -63,14 +63,14 @@ def load(
     reader = next((c for c in candidates if source.exists() and c.recognises(source)), None)
     notes: list[str] = []
     if reader:
-        document = _document_of(reader.name, reader.read(source, options, notes), str(source))
+        document = document_of(reader.name, reader.read(source, options, notes), str(source))
     else:
         encoding = options.pop("encoding", None)
         document = read_document(source, None if encoding is None else str(encoding))
     kind = reader or problem_of(document, wanted, registry)
     if is_plan(document, kind):
         raise PlanGivenError(document, kind)
-    loaded = _validated(kind, document, options)
+    loaded = validated(kind, document, options)
     loaded.source = source
     loaded.notes += notes
     return loaded
@@ -108,55 +108,6 @@ def is_plan(document: Document, kind: type[AnyProblem]) -> bool:
     names = document.parts.keys() - {SETTINGS, SUMMARY}
     instance_tables, plan_tables = tables_of(kind.instance_type), tables_of(kind.plan_type)
     return names <= plan_tables.keys() and not names <= instance_tables.keys()
-
-
-def _document_of(problem: str, instance: object, source: str) -> Document:
-    return document_from(as_data(Contents.of(problem, instance)), source)
-
-
-def instance_data(problem: AnyProblem) -> dict[str, object]:
-    """As plain data, to hash or to send."""
-    return as_data(Contents.of(problem.name, problem.instance))
-
-
-def problem_from(
-    data: object, kind: type[AnyProblem], source: str, settings: Mapping[str, object] | None = None
-) -> AnyProblem:
-    problem = _validated(kind, document_from(data, source), settings or {})
-    problem.source = Path(source)
-    return problem
-
-
-def plan_data(problem: AnyProblem, plan: Plan) -> dict[str, object]:
-    return as_data(Contents.of(problem.name, plan))
-
-
-def plan_from(problem: Problem[Any, PlanT], data: object) -> PlanT:
-    plan: PlanT = Reading(document_from(data, "a saved plan"), problem.plan_type).read()
-    return plan
-
-
-def _validated(
-    kind: type[AnyProblem], document: Document, settings: Mapping[str, object]
-) -> AnyProblem:
-    reading = Reading(document, kind.instance_type)
-    problem = kind(reading.read(settings))
-    problem.notes += reading.notes
-    _refuse_faults(problem, reading)
-    return problem
-
-
-def _refuse_faults(problem: AnyProblem, reading: Reading) -> None:
-    refuse([f"{reading.place(f.table, f.row, f.column)}: {f.cause}" for f in problem.faults()])
-
-
-def require_valid(problem: AnyProblem) -> None:
-    """Hold an instance that was made in Python to the rules of one that is read from a file."""
-    if problem.source is None:
-        document = _document_of(problem.name, problem.instance, "the instance")
-        reading = Reading(document, problem.instance_type)
-        reading.read()
-        _refuse_faults(problem, reading)
 
 
 def save(problem: AnyProblem, path: PathLike, *, derived: bool = True) -> None:
@@ -202,13 +153,6 @@ def check(problem: AnyProblem, plan: Plan | PathLike) -> Verdict:
     """Every violation of a plan or plan file, and its cost by component."""
     require_valid(problem)
     return judge(problem, plan if isinstance(plan, Plan) else load_plan(problem, plan))
-
-
-def judge(problem: AnyProblem, plan: Plan) -> Verdict:
-    """The checker's verdict; a plan that leaves anything out is not valid."""
-    verdict = problem.check(plan)
-    omissions = [Violation(LEFT_OUT, f"{row.item}: {row.reason}") for row in plan.left_out]
-    return Verdict(verdict.costs, (*verdict.violations, *omissions))
 
 
 def require_plan_target(problem: AnyProblem, path: Path) -> None:

@@ -11,12 +11,13 @@ from metarail._core.flows import Flows
 from metarail._core.linear_flows import LinearFlows
 from metarail._core.random import Random
 from metarail.plans import Plan
-from metarail.program import IntegerProgram
+from metarail.program import HaltedError, IntegerProgram
 
 Steps = tuple[int, ...]
 Part = tuple[int, float, Steps]
 Terms = dict[int, float]
 NEGLIGIBLE = 2e-4  # of flow; less is the solver's rounding
+SURELY = 5  # times too many variables, judging by the demands so far, ends the building
 FIRST_TRIES = 200  # for each demand that a greedy plan leaves short
 
 
@@ -120,6 +121,11 @@ class FlowProgram(IntegerProgram):
         for demand, amount in enumerate(self._amounts):
             if amount > 0:
                 self.add_demand(demand)
+            if (
+                len(self.matrix.costs) / (demand + 1) * self.flows.size
+                > SURELY * self.most_variables
+            ):
+                raise HaltedError
         self._add_capacities()
         if encoded:
             self._suggest_design(units, self.flows.parts_in(encoded))

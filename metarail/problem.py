@@ -99,7 +99,7 @@ class Problem(Generic[InstanceT, PlanT]):
         """For `restarted`: what had begun, but cannot stand now that the instance has changed."""
         if listed := ", ".join(dict.fromkeys(names)):
             self.notes.append(
-                f"The instance no longer allows these as they began, so they are not frozen: {listed}."
+                f"These no longer fit the instance as they began, so are not frozen: {listed}."
             )
 
     def objectives(self, plan: PlanT) -> dict[str, float]:

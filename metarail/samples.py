@@ -7,11 +7,12 @@ from contextlib import suppress
 import attrs
 
 from metarail.errors import InputError
-from metarail.files import load, require_valid
+from metarail.files import load
 from metarail.problem import AnyProblem
 from metarail.recipes.building import build_fields
 from metarail.registry import Registry, installed
 from metarail.tables.schema import SETTINGS, Time, tables_of
+from metarail.validation import require_valid
 
 VARIATION_TRIES = 50
 

@@ -97,10 +97,9 @@ class Machine(metarail.Problem):
     def check(self, plan):
         minutes = {job.id: job.minutes for job in self.instance.jobs}
         order = [turn.job for turn in plan.turns]
-        wrong = (
-            [] if sorted(order) == sorted(minutes) else [metarail.Violation("once", "jobs differ")]
-        )
-        return metarail.Verdict({"waiting": sum(accumulate(map(minutes.get, order)))}, tuple(wrong))
+        if sorted(order) != sorted(minutes):
+            return metarail.Verdict({}, (metarail.Violation("once", "jobs differ"),))
+        return metarail.Verdict({"waiting": sum(accumulate(map(minutes.get, order)))})
 
 
 MINUTES = (7, 3, 9, 1, 5, 2)

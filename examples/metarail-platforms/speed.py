@@ -26,5 +26,6 @@ if __name__ == "__main__":
         ]
         plain, compiled = map(median, zip(*rounds, strict=True))
         print(
-            f"threads {threads}: {plain:,.0f} and {compiled:,.0f} moves a second, {compiled / plain:.0f} times"
+            f"{threads} threads: {plain:,.0f} and {compiled:,.0f} moves a second",
+            f"({compiled / plain:.0f} times)",
         )

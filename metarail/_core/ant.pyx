@@ -207,7 +207,9 @@ cdef inline void weigh_from_logarithms(Ant ant, int count) noexcept nogil:
     for k in range(count):
         level = ant.attraction.pheromone.levels[ant.constructor.option_trails[k]]
         level = level if ant.attraction.alpha == 1 else pow(level, ant.attraction.alpha)
-        ant.weights[k] = level if heuristics[k] == most else level * exp(ant.attraction.beta * (heuristics[k] - most))
+        ant.weights[k] = (
+            level if heuristics[k] == most else level * exp(ant.attraction.beta * (heuristics[k] - most))
+        )
 
 
 cdef inline int choose(

@@ -134,7 +134,8 @@ cdef class Closing(FlowMove):
         cdef int other = self.flows.open[random.below(self.flows.open.size())]
         if fill_of(self.flows, other) < fill_of(self.flows, facility):
             facility = other
-        cdef int resource = self.flows.facilities[facility].first_resource, units = self.flows.facilities[facility].units
+        cdef int resource = self.flows.facilities[facility].first_resource
+        cdef int units = self.flows.facilities[facility].units
         other = NO_FACILITY
         if random.below(3) == 0 and not self.flows.users[resource].empty():
             resource = self.flows.users[resource][random.below(self.flows.users[resource].size())]
@@ -173,7 +174,9 @@ cdef class Opening(FlowMove):
             return INFINITY
         cdef double amount = self.flows.amounts[demand], discount = pow(0.01, random.uniform()) / 2
         cdef double least = amount * random.uniform() if self.flows.splittable else amount
-        cdef Request request = Request(FORCED, demand, amount, least, INFINITY, discount, False, random.bits())
+        cdef Request request = (
+            Request(FORCED, demand, amount, least, INFINITY, discount, False, random.bits())
+        )
         resource = self.any_resource(demand, random)
         self.choose(demand)
         self.withdraw()
@@ -192,7 +195,10 @@ cdef class Opening(FlowMove):
         while own.load + amount > own.most + flow_slack() and not self.flows.users[resource].empty():
             self.choose_users(resource, 1, random)
             self.withdraw()
-        if facility == NO_FACILITY or self.flows.facilities[facility].sponsored or amount <= own.room + flow_slack():
+        if (
+            facility == NO_FACILITY or self.flows.facilities[facility].sponsored
+            or amount <= own.room + flow_slack()
+        ):
             return
         cdef Facility opened = self.flows.facilities[facility]
         self.admirers.clear()

@@ -112,10 +112,15 @@ cdef class Flows(Workspace):
         """What a path pays for a resource, on top of its unit costs; infinite where it may not pass."""
         cdef const Resource* own = &self.resources[resource]
         if request.mode == LINEAR:
-            return request.amount * own.factor if own.load + request.least <= own.most + flow_slack() else INFINITY
+            return (
+                request.amount * own.factor if own.load + request.least <= own.most + flow_slack()
+                else INFINITY
+            )
         return 0 if request.least <= own.room + flow_slack() else self.growth_charge(resource, request)
 
-    cdef inline double newcomer_charge(self, double cost, double capacity, const Request* request) noexcept nogil:
+    cdef inline double newcomer_charge(
+        self, double cost, double capacity, const Request* request
+    ) noexcept nogil:
         """The like, for a part of the cost of a facility that the search is about to make."""
         if request.mode == LINEAR:
             return request.amount * self.newcomer_scale * cost / capacity

@@ -104,14 +104,18 @@ cdef class Flows(Workspace):
         pass
 
     cdef int add_resource(self, double capacity) noexcept nogil:
-        self.resources.push_back(Resource(0, capacity, capacity, capacity, 0, NO_FACILITY, self.resources.size()))
+        self.resources.push_back(
+            Resource(0, capacity, capacity, capacity, 0, NO_FACILITY, self.resources.size())
+        )
         self.users.resize(self.resources.size())
         return self.resources.size() - 1
 
     cdef int add_facility(self, int group, int resources, int uses) noexcept nogil:
         """The caller then calls `define`, and writes its entries in `uses`."""
         self.facilities.push_back(
-            Facility(0, 0, 0, 0, self.resources.size(), resources, self.uses.size(), uses, group, 0, False, False)
+            Facility(
+                0, 0, 0, 0, self.resources.size(), resources, self.uses.size(), uses, group, 0, False, False
+            )
         )
         self.uses.resize(self.uses.size() + uses)
         for _ in range(resources):
@@ -275,7 +279,9 @@ cdef class Flows(Workspace):
         if self.opening is None:
             make_moves(self)
         cdef int kind = random.below(3)
-        cdef void* move = <void*>self.opening if kind == 0 else <void*>self.closing if kind == 1 else <void*>self.rerouting
+        cdef void* move = (
+            <void*>self.opening if kind == 0 else <void*>self.closing if kind == 1 else <void*>self.rerouting
+        )
         return (<Move>move).c_apply(random, limit)
 
     cdef int c_commit(self) except -1 nogil:

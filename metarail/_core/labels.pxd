@@ -48,7 +48,10 @@ cdef inline bint is_promising(Labels* labels, int state, double cost, double tim
     if not key < labels.ceiling:
         return False
     cdef const Visit* visit = &labels.visits[state]
-    return visit.search != labels.search or (time < visit.settled_time and (cost < visit.cost or time < visit.time))
+    return (
+        visit.search != labels.search
+        or (time < visit.settled_time and (cost < visit.cost or time < visit.time))
+    )
 
 
 cdef inline int add(Labels* labels, Label label, double key) noexcept nogil:

@@ -82,7 +82,9 @@ cdef inline void resize(Flows flows, int number) noexcept nogil:
         facility.place = flows.open.size()
         flows.open.push_back(number)
     else:
-        flows.open[facility.place], flows.facilities[flows.open.back()].place = flows.open.back(), facility.place
+        flows.open[facility.place], flows.facilities[flows.open.back()].place = (
+            flows.open.back(), facility.place
+        )
         flows.open.pop_back()
     flows.relist(number)
 

@@ -120,7 +120,8 @@ cdef class LinearFlows:
         """Close the emptiest offenders, and route at marginal cost whatever is then short."""
         cdef int resource, demand
         loads = self.loads()
-        for _, facility in sorted([(loads[self.flows.facilities[f].first_resource], f) for f in self.offenders()]):
+        offenders = [(loads[self.flows.facilities[f].first_resource], f) for f in self.offenders()]
+        for _, facility in sorted(offenders):
             own = self.flows.facilities[<int>facility]
             for resource in range(own.first_resource, own.first_resource + own.resource_count):
                 while breaks_limit(self.flows, facility) and not self.flows.users[resource].empty():

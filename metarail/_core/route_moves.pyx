@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 
 from metarail._core.operators cimport Move
 from metarail._core.random cimport Random
-from metarail._core.routes cimport BREAK, NO_ROUTE, Routes, tidy
+from metarail._core.route_book cimport BREAK, NO_ROUTE, tidy
+from metarail._core.routes cimport Routes
 
 
 cdef enum:

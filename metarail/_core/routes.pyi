@@ -1,9 +1,9 @@
 from collections.abc import Iterable, Sequence
 
 from metarail._core.encoding import Solution
-from metarail._core.workspace import Workspace
+from metarail._core.route_book import RouteBook
 
-class Routes(Workspace):
+class Routes(RouteBook):
     def __init__(
         self, size: int, fleet: Iterable[int], penalty: float, *, has_breaks: bool = False
     ) -> None: ...

@@ -78,7 +78,8 @@ cdef class Walk(Search):
             "working": self.scratch.state(),
             "costs": [self.current, self.unit, self.cycle_cost],
             "cycles": [
-                self.cycles, self.longest_cycle, self.cycle, self.idle_cycles, self.cycle_begin, self.cycle_length
+                self.cycles, self.longest_cycle, self.cycle, self.idle_cycles, self.cycle_begin,
+                self.cycle_length
             ],
             "choices": [self.portfolio.state(), self.acceptance.state()],
             "samples": [self.sample_at, self.sample_every, [sample.state() for sample in self.kept]],
@@ -101,7 +102,9 @@ cdef class Walk(Search):
 
     cdef void plan_cycles(self, double iterations) noexcept nogil:
         if self.longest_cycle:
-            self.cycles, self.longest_cycle = <int>min(max(self.cycles, iterations / self.longest_cycle), 1e6), 0
+            self.cycles, self.longest_cycle = (
+                <int>min(max(self.cycles, iterations / self.longest_cycle), 1e6), 0
+            )
 
     cdef int keep_sample(self) except -1 with gil:
         """Evenly over the run: when there are too many, every other one goes."""

@@ -25,7 +25,7 @@ class Tournament(Component):
 
 @attrs.frozen(kw_only=True)
 class PairedTournament(Component):
-    """In two shuffled copies of the population, the cheaper of each pair is a father or a mother."""
+    """In two shuffled copies of the population, the cheaper of each pair is a parent."""
 
     role, kind = "selection", "paired-tournament"
 

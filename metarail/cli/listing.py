@@ -35,7 +35,7 @@ def _parameter_lines(owner: type, indent: str) -> list[str]:
     for field in fields_of(owner).values():
         default = as_data(field.default)
         if field.role and field.default:
-            default = [part["kind"] for part in default] if field.is_list else default["kind"]
+            default = [part.kind for part in field.default] if field.is_list else field.default.kind
         rows.append((f"{field.name} = {toml_value(default)}", explanation(field)))
     return aligned(rows, indent)
 

@@ -12,7 +12,6 @@ from metarail._core.clock import now
 from metarail._core.random import derive_seed
 from metarail.errors import InputError, require_extra
 from metarail.experiments.executors import connected
-from metarail.files import instance_data, problem_from
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.recipes.recipe import Recipe
@@ -22,6 +21,7 @@ from metarail.running.interruption import on_interrupt
 from metarail.running.pipeline import Pipeline, Run
 from metarail.running.progress import Callback, Progress
 from metarail.running.result import Result
+from metarail.validation import instance_data, problem_from
 
 ROUNDS = 5
 POLL_SECONDS = 0.05
@@ -166,7 +166,7 @@ class Archipelago:
 
     def _collect(self, islands: dict[str, Island], futures: dict[str, Any]) -> dict[str, Island]:
         """The islands that have more to do."""
-        going = {}
+        going: dict[str, Island] = {}
         for worker, future in futures.items():
             if future.done():
                 self._results[worker], state = future.result()

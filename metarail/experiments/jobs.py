@@ -6,13 +6,13 @@ from typing import Any
 
 import attrs
 
-from metarail.files import instance_data, problem_from
 from metarail.problem import AnyProblem
 from metarail.recipes.building import as_data
 from metarail.recipes.recipe import Recipe
 from metarail.registry import installed
 from metarail.running.checkpoints import digest
 from metarail.running.solving import solve
+from metarail.validation import instance_data, problem_from
 
 MOST_POINTS = 60  # of a run's history
 

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from metarail.errors import InputError, suggest
-from metarail.files import instance_data, load, problem_from
+from metarail.files import load
 from metarail.problem import AnyProblem
 from metarail.recipes.building import build_fields
 from metarail.recipes.components import parameter
@@ -20,6 +20,7 @@ from metarail.recipes.recipe import Recipe, recipe_for, require_usable
 from metarail.registry import installed
 from metarail.samples import generate
 from metarail.tables.text import read_toml
+from metarail.validation import instance_data, problem_from
 
 MOST_COMBINATIONS = 1_000_000
 
@@ -95,7 +96,7 @@ _CASE = {"name": str, "with": dict, "best": object, **_LIMITS}
 _FILE = {"file": str, "problem": str, **_CASE}
 _GENERATED = {"generate": str, "seeds": list, "set": dict, "grid": dict, **_CASE}
 _RECIPE = {"recipe": str, "name": str, "set": dict, "grid": dict, **_LIMITS}
-_NOUNS = {str: "text", list: "a list", dict: "a table"}
+_NOUNS: dict[type, str] = {str: "text", list: "a list", dict: "a table"}
 
 
 def read_study(path: Path) -> Study:
@@ -158,7 +159,7 @@ def _require_distinct(names: list[str], place: str) -> None:
 
 def _flat(table: Table, prefix: str = "") -> Table:
     """TOML reads choice.q0 as a table in a table. One with a kind is a value."""
-    flat = {}
+    flat: Table = {}
     for key, value in table.items():
         nested = isinstance(value, dict) and value and "kind" not in value
         flat |= _flat(value, f"{prefix}{key}.") if nested else {prefix + key: value}

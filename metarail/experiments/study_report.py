@@ -29,8 +29,9 @@ def write_study_report(title: str, runs: Sequence[Run], planned: int, path: Path
     sections = [
         Section(
             "Gaps to the best known",
-            f"{len(runs):,} of {planned:,} runs. A gap is in percent of the instance's best known cost:"
-            " the stated one, or else the lowest of any run. Means are over the valid runs, with their standard deviation.",
+            f"{len(runs):,} of {planned:,} runs. A gap is in percent of the instance's best"
+            " known cost: the stated one, or else the lowest of any run. Means are over the valid"
+            " runs, with their standard deviation.",
             _spread(ranking),
             ranking_rows(runs),
         ),
@@ -53,7 +54,7 @@ def write_study_report(title: str, runs: Sequence[Run], planned: int, path: Path
         ),
         Section(
             "Tests",
-            "ANOVA and Kruskal-Wallis take one factor at a time, on gaps less their instance's mean."
+            "ANOVA and Kruskal-Wallis take one factor each, on gaps less their instance's mean."
             " Friedman and Wilcoxon pair runs by instance and seed, and rank no valid plan last.",
             rows=[
                 ("test", "of", "statistic", "p", "at 5%"),

@@ -36,9 +36,7 @@ def class_of(role: str, kind: object, place: str, catalogue: Catalogue) -> type[
 
 
 def build_component(role: str, data: object, place: str, catalogue: Catalogue) -> Component:
-    """From a table with a kind and parameters, from a kind alone, from a component, or from the class
-    of an operator or a pheromone model.
-    """
+    """From a table, a kind alone, a component, or an operator's or pheromone model's class."""
     if isinstance(data, Component) and data.role == role:
         return data
     if isinstance(data, type) and issubclass(data, Component) and data.role == role:

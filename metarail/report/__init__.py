@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from metarail.errors import InputError
-from metarail.files import PathLike, require_valid
+from metarail.files import PathLike
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.tables.output import require_writable
+from metarail.validation import require_valid
 
 
 def require_page_target(path: Path, inputs: Iterable[Path]) -> None:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from metarail import summary, wording
 from metarail.charts import new_figure
-from metarail.files import judge
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.report import require_page_target
@@ -17,6 +16,7 @@ from metarail.tables.clock import clock_time
 from metarail.tables.contents import Contents
 from metarail.tables.schema import tables_of
 from metarail.tables.sheets import as_sheets, plain_text
+from metarail.validation import judge
 from metarail.wording import plan_lines
 
 Rows = list[tuple[str, ...]]

@@ -6,7 +6,6 @@ import attrs
 
 from metarail._core.clock import Halt, now
 from metarail._core.random import derive_seed
-from metarail.files import judge, plan_data, plan_from
 from metarail.plans import Plan, Verdict
 from metarail.problem import AnyProblem
 from metarail.recipes.recipe import Recipe
@@ -16,6 +15,7 @@ from metarail.running.interruption import on_interrupt
 from metarail.running.progress import Callback, OperatorCount, Progress
 from metarail.running.result import Result
 from metarail.running.stage import Outcome, Saving, Stage
+from metarail.validation import judge, plan_data, plan_from
 
 
 @attrs.frozen(kw_only=True)
@@ -110,7 +110,9 @@ class Pipeline:
             self._callback_every,
             self._halt,
             self._outcomes[-1].samples if self._outcomes else (),
-            keeper and Saving(inner, lambda done: keeper.is_due(self._fraction(done)), save),
+            Saving(inner, lambda done: keeper.is_due(self._fraction(done)), save)
+            if keeper
+            else None,
             begin,
         )
         outcome = algorithm.run(stage)

@@ -58,7 +58,7 @@ class Result:
         from metarail.report.figures import convergence, marked_charts
 
         drawn = marked_charts(self.problem, self.plan) if self.plan else []
-        return drawn + [convergence(self)] if self.history else drawn
+        return [*drawn, convergence(self)] if self.history else drawn
 
     def report(self, path: PathLike) -> None:
         """Write the HTML report, with this run's convergence."""

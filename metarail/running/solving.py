@@ -10,7 +10,7 @@ import attrs
 
 from metarail._core.clock import now
 from metarail.errors import InputError, naming_plugins
-from metarail.files import PathLike, instance_data, load_plan, plan_data, require_valid
+from metarail.files import PathLike, load_plan
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.ranges import Range
@@ -25,6 +25,7 @@ from metarail.running.pipeline import Pipeline, Run
 from metarail.running.progress import Callback
 from metarail.running.result import Result
 from metarail.running.starting import Start
+from metarail.validation import instance_data, plan_data, require_valid
 
 _COUNT = Range(low=1, high=1e18)
 _LIMITS = {
@@ -93,13 +94,13 @@ def solve(
         run = Run(
             problem=searched, recipe=chosen, budget=budget, seed=int(seed), threads=int(cores)
         )
-        first, watch = origin and origin.repaired(searched), callback or (lambda _: None)
+        first, watch = origin.repaired(searched) if origin else None, callback or (lambda _: None)
         if keeper:
             keeper.claim(_identity(run, origin, freeze_until))
         if cluster:
             from metarail.experiments.archipelago import solve_on_cluster
 
-            frozen = origin and (origin.plan, freeze_until)
+            frozen = (origin.plan, freeze_until) if origin else None
             result = solve_on_cluster(cluster, run, first, frozen, threads, begin, watch)
         else:
             pipeline = Pipeline(run, begin, watch, callback_every or 0, keeper)

@@ -9,11 +9,11 @@ import attrs
 
 from metarail._core.clock import Halt, now
 from metarail._core.encoding import Solution
-from metarail.files import plan_data, plan_from
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.running.budget import Budget
 from metarail.running.checkpoints import State
+from metarail.validation import plan_data, plan_from
 
 PROGRESS_SECONDS = 0.1
 

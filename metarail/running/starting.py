@@ -7,10 +7,10 @@ from math import inf
 import attrs
 
 from metarail._core.encoding import Encoding
-from metarail.files import judge
 from metarail.plans import Plan, Verdict
 from metarail.problem import AnyProblem
 from metarail.tables.schema import tables_of
+from metarail.validation import judge
 from metarail.wording import amount, counted, some_of
 
 

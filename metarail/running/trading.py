@@ -6,12 +6,12 @@ import attrs
 
 from metarail._core.clock import now
 from metarail.errors import InputError
-from metarail.files import judge
 from metarail.problem import AnyProblem, Problem
 from metarail.recipes.recipe import RecipeLike
 from metarail.running.progress import Callback
 from metarail.running.result import Result
 from metarail.running.solving import draw_seed, solve
+from metarail.validation import judge
 
 FEWEST_SHARE, FREE_SHARE = 0.3, 0.1  # of the time, for the two ends
 
@@ -45,9 +45,9 @@ def trade_off(
             seed=seed,
             threads=threads,
             callback=callback,
-            start=start and start.plan,
+            start=start.plan if start else None,
         )
-        verdict = result.plan and judge(problem, result.plan)
+        verdict = judge(problem, result.plan) if result.plan else None
         results.append(attrs.evolve(result, problem=problem, verdict=verdict, bound=0, history=()))
         return results[-1]
 

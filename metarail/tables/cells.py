@@ -77,7 +77,7 @@ def moment_of(cell: object) -> datetime.datetime | None:
 def parse_cell(
     cell: object, column: Column, marks: str = "", first_day: datetime.datetime | None = None
 ) -> object:
-    """`marks` are the decimal marks known to be in use around the cell. Dates count from `first_day`."""
+    """`marks` are the decimal marks in use around the cell. Dates count from `first_day`."""
     if column.kind == Time and (moment := moment_of(cell)):
         if first_day is None:
             raise ValueError(f"{cell} has a date: give the time alone, as 25:10 on the second day")

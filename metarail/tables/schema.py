@@ -78,7 +78,7 @@ def unwrap(annotation: object) -> tuple[Any, bool]:
 
 
 def tables_of(document_type: type) -> dict[str, Table]:
-    """The tables of an instance or plan class; `settings` is a table of one row, `_private` none."""
+    """The tables of an instance or plan class; `settings` has one row, a `_private` field none."""
     return _tables_of(document_type)
 
 

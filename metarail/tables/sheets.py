@@ -22,7 +22,9 @@ def as_sheets(contents: Contents, time: Callable[[float], object]) -> dict[str, 
     ]
     sheets: dict[str, list[list[object]]]
     if "cost" in contents.heading:
-        sheets = {SUMMARY: [["name", "value"], *map(list, contents.facts), *heading]}
+        sheets = {
+            SUMMARY: [["name", "value"], *([name, text] for name, text in contents.facts), *heading]
+        }
     else:
         settings = [[c.name, cell(c, value)] for c, value in contents.settings()]
         sheets = {SETTINGS: [["setting", "value"], *heading, *settings]}

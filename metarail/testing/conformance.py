@@ -13,7 +13,7 @@ from metarail._core.encoding import Solution
 from metarail._core.random import Random
 from metarail._core.reordering import Reordering
 from metarail.errors import InputError
-from metarail.files import check, load, load_plan, require_valid, save
+from metarail.files import check, load, load_plan, save
 from metarail.problem import AnyProblem
 from metarail.recipes.components import Component, parts_of
 from metarail.recipes.recipe import Recipe, recipe_for, require_usable
@@ -23,6 +23,7 @@ from metarail.running.solving import solve
 from metarail.samples import example, generate
 from metarail.tables.schema import tables_of
 from metarail.testing import laws, strategies
+from metarail.validation import require_valid
 
 MOVES, ROUNDS = 1000, 3  # the iterations of a run of ruin and recreate, and of any other
 _SETTINGS = settings(
@@ -126,6 +127,7 @@ class Conformance:
     def test_the_checker_refuses_a_plan_with_no_rows(self) -> None:
         for problem in self.instances():
             plan = _solved(problem, _quickest(problem)).plan
+            assert plan is not None
             empty = attrs.evolve(plan, **dict.fromkeys(tables_of(problem.plan_type), ()))
             assert plan == empty or not check(problem, empty).valid
 

@@ -1,7 +1,7 @@
 """Ants that route the demands one by one, a block at a time."""
 
 cimport cython
-from libc.math cimport INFINITY, log
+from libc.math cimport INFINITY, log, sqrt
 from libcpp.vector cimport vector
 
 from metarail._core.constructor cimport Constructor
@@ -45,8 +45,10 @@ cdef class DemandByDemand(Constructor):
         self.flows, self.map, self.repairs = flows, flows.map, repairs
         self.random, self.nothing = Random(0), Solution()
         self.width = max(1, min(<int>self.map.arcs.size(), MOST_TRAILS // max(flows.size, 1)))
-        super().__init__(flows.size, {"demand on block": flows.size * self.width}, encoding=flows, logarithmic=True)
-        floors = [(flows.floor(k) / (flows.amounts[k] ** 0.5), k) for k in range(flows.size) if flows.amounts[k] > 0]
+        blocks = {"demand on block": flows.size * self.width}
+        super().__init__(flows.size, blocks, encoding=flows, logarithmic=True)
+        demands = [k for k in range(flows.size) if flows.amounts[k] > 0]
+        floors = [(flows.floor(k) / sqrt(flows.amounts[k]), k) for k in demands]
         self.order = [demand for key, demand in sorted(floors) if key < INFINITY]
         self.open.resize(self.map.leaving.size())
         self.options.resize(self.map.arcs.size())
@@ -80,11 +82,14 @@ cdef class DemandByDemand(Constructor):
         cdef size_t k, yard
         cdef bint changed = True
         self.request = Request(
-            MARGINAL, demand, cars, min(cars, SMALLEST_PART) if self.flows.splittable else cars, INFINITY, 1, False, 0
+            MARGINAL, demand, cars, min(cars, SMALLEST_PART) if self.flows.splittable else cars, INFINITY, 1,
+            False, 0
         )
         for yard in range(self.open.size()):
             self.open[yard].clear()
-            for k in range(self.map.leaving[yard].size() if self.flows.spare[yard] else self.flows.listed[yard].size()):
+            for k in range(
+                self.map.leaving[yard].size() if self.flows.spare[yard] else self.flows.listed[yard].size()
+            ):
                 arc = &self.map.leaving[yard][k] if self.flows.spare[yard] else &self.flows.listed[yard][k]
                 if arc.minutes + self.map.bounds[trip.row + arc.head].minutes <= trip.minutes:
                     cost = cars * arc.cost + self.flows.charge(arc.train, &self.request)
@@ -105,7 +110,10 @@ cdef class DemandByDemand(Constructor):
         self.visited[self.yard] = True
         for k in range(<int>self.open[self.yard].size()):
             option = &self.open[self.yard][k]
-            if not self.visited[option.head] and option.minutes + self.ways[option.head].minutes <= self.minutes:
+            if (
+                not self.visited[option.head]
+                and option.minutes + self.ways[option.head].minutes <= self.minutes
+            ):
                 self.options[count] = k
                 self.option_trails[count] = self.request.demand * self.width + option.arc % self.width
                 self.option_heuristics[count] = -log(option.cost + self.ways[option.head].cost + 1e-9)
@@ -117,7 +125,9 @@ cdef class DemandByDemand(Constructor):
         self.steps.push_back(option.arc)
         self.yard, self.minutes = option.head, self.minutes - option.minutes
         if self.yard == self.map.trips[self.request.demand].destination:
-            self.turn += not self.flows.carry(&self.request, self.steps) or self.flows.unmet[self.request.demand] == 0
+            self.turn += (
+                not self.flows.carry(&self.request, self.steps) or self.flows.unmet[self.request.demand] == 0
+            )
             self.steps.clear()
         return 0
 

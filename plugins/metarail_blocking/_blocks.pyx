@@ -36,7 +36,9 @@ cdef class Map:
             self.cheapest_train[arc.tail] = min(self.cheapest_train[arc.tail], arc.train_cost)
         usable, rows = [network.arcs[number] for number in network.usable], {}
         cdef Graph by_cost = Graph(len(instance.yards), [(a.head, a.tail, a.cost, 0) for a in usable])
-        cdef Graph by_time = Graph(len(instance.yards), [(a.head, a.tail, a.minutes, a.minutes) for a in usable])
+        cdef Graph by_time = (
+            Graph(len(instance.yards), [(a.head, a.tail, a.minutes, a.minutes) for a in usable])
+        )
         for demand in instance.demands:
             destination = network.yard_of[demand.destination]
             if destination not in rows:
@@ -46,7 +48,9 @@ cdef class Map:
                 for yard in range(costs.size()):
                     self.bounds.push_back(Bound(costs[yard].length, times[yard].minutes))
             allowed = 1e300 if demand.max_minutes is None else demand.max_minutes + TIME_SLACK
-            self.trips.push_back(Trip(network.yard_of[demand.origin], destination, allowed, rows[destination]))
+            self.trips.push_back(
+                Trip(network.yard_of[demand.origin], destination, allowed, rows[destination])
+            )
 
     def least_minutes(self, size_t demand, size_t yard):
         """From a yard to the demand's destination."""
@@ -61,7 +65,8 @@ cdef class Blocks(Flows):
         runs = [min(t.max_runs, 1 + max(cars, default=0) // max(t.capacity, 1)) for t in instance.trains]
         dearest_run = max([train.cost * count for train, count in zip(instance.trains, runs)], default=0)
         dearest_ride = max([arc.cost for arc in network.arcs], default=0) * max(cars, default=0)
-        super().__init__(cars, network.limits, instance.settings.splittable, 20 * (1 + dearest_run + dearest_ride))
+        penalty = 20 * (1 + dearest_run + dearest_ride)
+        super().__init__(cars, network.limits, instance.settings.splittable, penalty)
         self.map = map
         self.listed.resize(len(instance.yards))
         self.labels.visits.resize(len(instance.yards))
@@ -82,13 +87,19 @@ cdef class Blocks(Flows):
         cdef int found = NO_LABEL, yard
         cdef Waiting taken
         restart(&self.labels, request.ceiling)
-        add(&self.labels, Label(0, 0, trip.origin, NO_LABEL, 0, 0, 0), request.amount * bounds[trip.origin].cost)
+        add(
+            &self.labels, Label(0, 0, trip.origin, NO_LABEL, 0, 0, 0),
+            request.amount * bounds[trip.origin].cost
+        )
         while take(&self.labels, &taken):
             yard = self.labels.all[taken.label].state
             found = max(found, expand(self, request, &trip, taken))
             if not (taken.deferred or request.listed_only or self.all_listed):
                 if request.mode != MARGINAL or self.spare[yard] > 0:
-                    defer(&self.labels, taken.label, taken.key + request.discount * self.map.cheapest_train[yard])
+                    defer(
+                        &self.labels, taken.label,
+                        taken.key + request.discount * self.map.cheapest_train[yard]
+                    )
         if found == NO_LABEL:
             return INFINITY
         steps.clear()
@@ -109,7 +120,9 @@ cdef class Blocks(Flows):
                 return False
             arc = &self.map.arcs[step]
             part.resources.push_back(arc.train)
-            part.unit_cost, trip.minutes, yard = part.unit_cost + arc.cost, trip.minutes - arc.minutes, arc.head
+            part.unit_cost, trip.minutes, yard = (
+                part.unit_cost + arc.cost, trip.minutes - arc.minutes, arc.head
+            )
         return yard == trip.destination and trip.minutes >= -TIME_SLACK
 
     cdef void c_list(self, int facility, bint listed) noexcept nogil:
@@ -133,7 +146,9 @@ cdef class Blocks(Flows):
         spread(self, facility)
         for demand in range(self.size):
             trip = &self.map.trips[demand]
-            now = 1e100 if self.parts_of[demand].empty() else self.parts[self.parts_of[demand].back()].unit_cost
+            now = (
+                1e100 if self.parts_of[demand].empty() else self.parts[self.parts_of[demand].back()].unit_cost
+            )
             gain = now + margin - self.inward[trip.origin] - self.onward[trip.destination]
             if gain > 0:
                 ranked.push_back(pair[double, int](-gain * (1 + random.uniform()), demand))
@@ -146,7 +161,9 @@ cdef class Blocks(Flows):
 cdef inline int expand(Blocks self, const Request* request, const Trip* trip, Waiting taken) noexcept nogil:
     """Returns the label of a new cheapest way to the destination, if it finds one."""
     cdef Label label = self.labels.all[taken.label]
-    cdef const vector[Arc]* arcs = &self.map.leaving[label.state] if taken.deferred else &self.listed[label.state]
+    cdef const vector[Arc]* arcs = (
+        &self.map.leaving[label.state] if taken.deferred else &self.listed[label.state]
+    )
     cdef const Bound* bounds = &self.map.bounds[trip.row]
     cdef const Arc* arc
     cdef double cost, rest, time, opening = request.discount * taken.deferred

@@ -1,4 +1,4 @@
-"""The network design instances of Crainic, Frangioni and Gendron: an arc is a train with one block."""
+"""Crainic, Frangioni and Gendron's network design files: an arc is a train with one block."""
 
 from pathlib import Path
 

@@ -11,7 +11,7 @@ TIME_TOLERANCE, CAR_TOLERANCE = 1e-5, 1e-3
 
 
 class Tally:
-    """What a plan asks of each train, block and yard. Rows with an unknown name count for nothing."""
+    """What a plan asks of each train, block and yard. Unknown names count for nothing."""
 
     def __init__(self, instance: Instance, plan: BlockingPlan) -> None:
         self.yards = {yard.id: yard for yard in instance.yards}

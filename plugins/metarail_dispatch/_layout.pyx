@@ -17,24 +17,32 @@ cdef class Layout:
             own.train, own.duration, own.earliest = train, step.duration, step.earliest
             own.latest = forever() >> BITS if step.latest is None else step.latest
             own.is_exit, own.weight, own.due = not step.successors, 0, 0
-            own.first_use, own.first_term, own.first_before = self.uses.size(), self.terms.size(), self.before.size()
+            own.first_use, own.first_term, own.first_before = (
+                self.uses.size(), self.terms.size(), self.before.size()
+            )
             for name, release in step.releases.items():
                 self.uses.push_back(Use(number, train, network.resource_of[name], release))
             for term in step.terms:
                 self.terms.push_back(Term(term.threshold or 0, term.coeff or 0, term.increment or 0))
             for earlier in before[number]:
                 self.before.push_back(earlier)
-            own.end_use, own.end_term, own.end_before = self.uses.size(), self.terms.size(), self.before.size()
+            own.end_use, own.end_term, own.end_before = (
+                self.uses.size(), self.terms.size(), self.before.size()
+            )
             self.operations.push_back(own)
         for train, steps in enumerate(network.trains):
             self.trains.push_back(describe(self, train, steps))
         holds = [s.duration + max(s.releases.values()) for s in network.steps if s.releases and s.duration]
         self.mean_hold = sum(holds) / len(holds) if holds else 1
-        self.mean_weight = sum([self.trains[k].weight for k in range(self.trains.size())]) / max(len(network.trains), 1) or 1
+        self.mean_weight = (
+            sum([self.trains[k].weight for k in range(self.trains.size())]) / max(len(network.trains), 1) or 1
+        )
         for train in range(self.trains.size()):
             self.trains[train].weight = max(self.trains[train].weight, 0.05 * self.mean_weight)
         terms = [term for step in network.steps for term in step.terms]
-        self.penalty = 1 + sum([(term.coeff or 0) * network.horizon + (term.increment or 0) for term in terms])
+        self.penalty = (
+            1 + sum([(term.coeff or 0) * network.horizon + (term.increment or 0) for term in terms])
+        )
 
 
 cdef Train describe(Layout layout, int train, steps):
@@ -59,4 +67,6 @@ cdef Train describe(Layout layout, int train, steps):
     start = min([time for time, step in zip(times, steps) if step.releases], default=0)
     heaviest = max([sum([term.coeff or 0 for term in step.terms]) for step in steps])
     on_line = bool(steps[0].releases) and steps[0].latest is not None
-    return Train(first, first + len(steps), max(layout.operations[first].weight, heaviest), min(start, 1e18), on_line)
+    return Train(
+        first, first + len(steps), max(layout.operations[first].weight, heaviest), min(start, 1e18), on_line
+    )

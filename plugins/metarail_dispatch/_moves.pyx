@@ -69,12 +69,20 @@ cdef class Reroute(Move):
         policy = &self.traffic.paths.policy
         policy.leeway = policy.most_push if random.uniform() < self.leeway_rate else 0
         policy.salt = random.bits()
-        policy.noise = self.noise * self.layout.mean_weight * self.layout.mean_hold * pow(1e-3, random.uniform())
+        policy.noise = (
+            self.noise * self.layout.mean_weight * self.layout.mean_hold * pow(1e-3, random.uniform())
+        )
         for k in range(number + 1, <int>self.gaps.size()):
             limit -= self.cost_to_come(self.gaps[k])
         # Until the schedule is tightened, the others may yet gain as much as is lifted.
-        limit += 0 if tight else self.schedule.saved_cost - self.schedule.cost + 4 * self.layout.mean_weight * self.layout.mean_hold
-        cdef double bound = (limit - self.schedule.cost + self.cost_from(gap.goal if gap.rejoins else NONE)) * max(price, 1.0)
+        limit += (
+            0 if tight
+            else self.schedule.saved_cost - self.schedule.cost
+            + 4 * self.layout.mean_weight * self.layout.mean_hold
+        )
+        cdef double bound = (
+            (limit - self.schedule.cost + self.cost_from(gap.goal if gap.rejoins else NONE)) * max(price, 1.0)
+        )
         return self.traffic.paths.route(gap.previous, gap.goal, gap.rejoins, bound, limit)
 
     cdef double cost_from(self, int operation) noexcept nogil:
@@ -132,7 +140,7 @@ cdef class Reroute(Move):
 
     cdef int draw_event(self, int train, Random random) noexcept nogil:
         """Mostly one at which it waits for another train."""
-        cdef int cause, operation = self.layout.trains[train].first
+        cdef int operation = self.layout.trains[train].first
         self.path.clear()
         self.waits.clear()
         while operation != NONE:
@@ -182,12 +190,17 @@ cdef class Reroute(Move):
         cdef int last, following = self.schedule.events[first].next
         while following != NONE and self.schedule.events[following].stamp < begin:
             first, following = following, self.schedule.events[following].next
-        if first == self.layout.trains[train].first and self.layout.trains[train].is_on_line and begin != NONE:
+        if (
+            first == self.layout.trains[train].first and self.layout.trains[train].is_on_line
+            and begin != NONE
+        ):
             first = following
         if first == NONE:
             return
         last = self.schedule.events[first].next
         while last != NONE and self.schedule.events[self.schedule.events[last].previous].stamp <= end:
             last = self.schedule.events[last].next
-        self.gaps.push_back(Gap(train, self.schedule.events[first].previous, exit if last == NONE else last, last != NONE))
+        self.gaps.push_back(
+            Gap(train, self.schedule.events[first].previous, exit if last == NONE else last, last != NONE)
+        )
         self.schedule.lift(first, last)

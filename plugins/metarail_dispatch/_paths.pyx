@@ -28,7 +28,9 @@ cdef class PathFinder:
     cdef bint route(self, int previous, int goal, bint rejoins, double bound, double limit) noexcept nogil:
         """False where its own score would pass `bound`; or the schedule's cost `limit`, and then undo."""
         cdef int operation, best = NONE, k
-        self.train, self.rejoin, self.bound = self.layout.operations[goal].train, goal if rejoins else NONE, bound
+        self.train, self.rejoin, self.bound = (
+            self.layout.operations[goal].train, goal if rejoins else NONE, bound
+        )
         self.haste = HASTE * self.layout.trains[self.train].weight
         self.gap_begin = NONE if previous == NONE else self.schedule.events[previous].stamp
         self.labels.clear()
@@ -60,7 +62,9 @@ cdef void start(PathFinder self, int previous, int first) noexcept nogil:
         self.labels.push_back(label)
         return
     self.slots.push_back(Slot(forever(), 0, far, NONE, NONE, NONE, NONE))
-    find_slots(self, first, NONE, self.layout.operations[first].earliest, self.layout.operations[first].latest)
+    find_slots(
+        self, first, NONE, self.layout.operations[first].earliest, self.layout.operations[first].latest
+    )
     for slot in range(1, <int>self.slots.size()):
         extend(self, &label, NONE, 0, first, slot)
 
@@ -88,7 +92,10 @@ cdef void reach(PathFinder self, int operation, int first) noexcept nogil:
         for label in range(self.first_label[before], self.first_label[before + 1] if before >= first else 0):
             parent = self.labels[label]
             for slot in range(first_slot, <int>self.slots.size()):
-                if not extend(self, &parent, label, parent.time + self.layout.operations[before].duration, operation, slot):
+                if (
+                    not extend(self, &parent, label,
+                               parent.time + self.layout.operations[before].duration, operation, slot)
+                ):
                     break
 
 
@@ -128,10 +135,14 @@ cdef inline void precede(PathFinder self, Slot* slot, int link, int64_t release)
         slot.closes, slot.victim = (enters >> BITS) - release, self.schedule.uses[link].operation
 
 
-cdef void find_slots(PathFinder self, int operation, Stamp horizon, int64_t soonest, int64_t last) noexcept nogil:
+cdef void find_slots(
+    PathFinder self, int operation, Stamp horizon, int64_t soonest, int64_t last
+) noexcept nogil:
     """In order, those that a train which comes between two times might take."""
     cdef const Operation* own = &self.layout.operations[operation]
-    cdef Stamp lowest = max(horizon - (self.policy.leeway << BITS), (soonest - self.policy.most_push) * (1 << BITS))
+    cdef Stamp lowest = (
+        max(horizon - (self.policy.leeway << BITS), (soonest - self.policy.most_push) * (1 << BITS))
+    )
     cdef Stamp gap_end = forever() if self.rejoin == NONE else self.schedule.events[self.rejoin].stamp
     cdef int k, use, count = own.end_use - own.first_use
     cdef size_t most = self.slots.size() + SLOTS_PER_LABEL * self.policy.labels
@@ -141,7 +152,10 @@ cdef void find_slots(PathFinder self, int operation, Stamp horizon, int64_t soon
         last = min(last, <int64_t>(own.due + self.bound / own.weight) + 1)
     self.heads.clear()
     for use in range(own.first_use, own.end_use):
-        self.heads.push_back(self.schedule.first_from(self.schedule.uses[use].resource, min(max(lowest, self.gap_begin + 1), gap_end)))
+        self.heads.push_back(
+            self.schedule.first_from(self.schedule.uses[use].resource,
+                                     min(max(lowest, self.gap_begin + 1), gap_end))
+        )
     while self.slots.size() < most:
         slot, at_own_use = Slot(forever(), 0, forever() >> BITS, NONE, NONE, NONE, NONE), False
         for k in range(count):
@@ -149,7 +163,10 @@ cdef void find_slots(PathFinder self, int operation, Stamp horizon, int64_t soon
             precede(self, &slot, self.heads[k], self.schedule.uses[own.first_use + k].release)
         if slot.opens > last or slot.horizon >= forever():
             return
-        if (slot.horizon < slot.cut or slot.leader != slot.follower) and (slot.cut == forever() or not own.is_exit):
+        if (
+            (slot.horizon < slot.cut or slot.leader != slot.follower)
+            and (slot.cut == forever() or not own.is_exit)
+        ):
             self.slots.push_back(slot)
         for k in range(count):
             if self.schedule.entering(self.heads[k]) == slot.cut < forever():
@@ -159,10 +176,15 @@ cdef void find_slots(PathFinder self, int operation, Stamp horizon, int64_t soon
             return
 
 
-cdef inline bint may_precede(PathFinder self, const Slot* slot, Stamp horizon, int leader, int other) noexcept nogil:
+cdef inline bint may_precede(
+    PathFinder self, const Slot* slot, Stamp horizon, int leader, int other
+) noexcept nogil:
     if horizon < slot.cut:
         return True
-    return horizon - slot.cut < self.policy.leeway << BITS and slot.follower != leader and slot.follower != other and slot.follower != self.train
+    return (
+        horizon - slot.cut < self.policy.leeway << BITS and slot.follower != leader
+        and slot.follower != other and slot.follower != self.train
+    )
 
 
 cdef inline void charge(PathFinder self, Label* label, const Slot* slot, int64_t delay) noexcept nogil:
@@ -172,7 +194,9 @@ cdef inline void charge(PathFinder self, Label* label, const Slot* slot, int64_t
     cdef const Event* last = &self.schedule.events[self.layout.trains[train].end - 1]
     cdef double spare = (last.stamp >> BITS) - last.offset - (event.stamp >> BITS) + event.offset
     spare = min(max(spare, 0.0), <double>delay) if last.stamp != NONE else 0
-    cdef double amount = self.policy.price * self.layout.trains[train].weight * (delay - (1 - SLACK_PRICE) * spare)
+    cdef double amount = (
+        self.policy.price * self.layout.trains[train].weight * (delay - (1 - SLACK_PRICE) * spare)
+    )
     if (event.stamp >> BITS) + delay > self.layout.operations[slot.victim].latest:
         amount = INFINITY
     if label.debts[0].train != train:
@@ -184,7 +208,9 @@ cdef inline void charge(PathFinder self, Label* label, const Slot* slot, int64_t
         label.debts[0].amount = amount
 
 
-cdef inline bint extend(PathFinder self, const Label* parent, int number, int64_t ready, int operation, int slot) noexcept nogil:
+cdef inline bint extend(
+    PathFinder self, const Label* parent, int number, int64_t ready, int operation, int slot
+) noexcept nogil:
     """False where later slots are of no use to this label either."""
     cdef const Operation* own = &self.layout.operations[operation]
     cdef const Slot* here = &self.slots[slot]
@@ -197,7 +223,10 @@ cdef inline bint extend(PathFinder self, const Label* parent, int number, int64_
     cdef Label label = parent[0]
     if here.horizon > label.horizon:
         label.horizon, label.leader = here.horizon, here.leader
-    if not may_precede(self, there, label.horizon, label.leader, here.leader if here.horizon >= there.cut else NONE):
+    if (
+        not may_precede(self, there, label.horizon, label.leader,
+                        here.leader if here.horizon >= there.cut else NONE)
+    ):
         return False
     if not may_precede(self, here, label.horizon, label.leader, NONE):
         return True
@@ -254,7 +283,13 @@ cdef bint lay(PathFinder self, int best, int previous, double limit) noexcept no
         stamp = max(own.time << BITS, stamp + 1)
         self.path.push_back(own.operation)
         self.stamps.push_back(stamp)
-        for use in range(self.layout.operations[own.operation].first_use, self.layout.operations[own.operation].end_use):
-            self.followers.push_back(self.schedule.first_from(self.schedule.uses[use].resource, self.slots[own.slot].cut))
+        for use in range(
+            self.layout.operations[own.operation].first_use, self.layout.operations[own.operation].end_use
+        ):
+            self.followers.push_back(
+                self.schedule.first_from(self.schedule.uses[use].resource, self.slots[own.slot].cut)
+            )
     self.schedule.place(previous, self.path, self.stamps, self.followers, self.rejoin)
-    return self.schedule.push(self.path[0] if self.path.size() else self.rejoin, self.labels[best].operation, limit)
+    return self.schedule.push(
+        self.path[0] if self.path.size() else self.rejoin, self.labels[best].operation, limit
+    )

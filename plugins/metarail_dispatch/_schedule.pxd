@@ -51,7 +51,9 @@ cdef class Schedule:
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef void lift(self, int first, int last) noexcept nogil
-    cdef void place(self, int previous, vector[int]& path, vector[Stamp]& stamps, vector[int]& followers, int rejoin) noexcept nogil
+    cdef void place(
+        self, int previous, vector[int]& path, vector[Stamp]& stamps, vector[int]& followers, int rejoin
+    ) noexcept nogil
     cdef bint push(self, int first, int last, double limit) noexcept nogil
     cdef void tighten(self) noexcept nogil
     cdef Stamp earliest(self, int operation, int* cause) noexcept nogil

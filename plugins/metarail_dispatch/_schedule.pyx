@@ -76,7 +76,9 @@ cdef class Schedule:
                 relink(self, following).before = self.links[use].before
                 relink(self, use).before = NONE
             set_stamp(self, first, NONE)
-            following, self.events[first].next, self.events[first].previous = self.events[first].next, NONE, NONE
+            following, self.events[first].next, self.events[first].previous = (
+                self.events[first].next, NONE, NONE
+            )
             first = following
         if last != NONE:
             writable(self, last).previous = NONE
@@ -144,7 +146,10 @@ cdef class Schedule:
         self.loose.clear()
         while not self.queue.empty():
             operation = dequeue(self)
-            if self.events[operation].previous == NONE and self.operations[operation].first_before < self.operations[operation].end_before:
+            if (
+                self.events[operation].previous == NONE
+                and self.operations[operation].first_before < self.operations[operation].end_before
+            ):
                 continue  # it waits after a gap
             stamp = self.earliest(operation, &cause)
             if stamp < self.events[operation].stamp:
@@ -166,7 +171,9 @@ cdef class Schedule:
             if link < self.use_count and self.uses[link].train != own.train:
                 other = self.freed(link, &holder)
                 if other > stamp:
-                    stamp, cause[0] = other, holder if self.events[holder].next == NONE else self.events[holder].next
+                    stamp, cause[0] = (
+                        other, holder if self.events[holder].next == NONE else self.events[holder].next
+                    )
         return stamp
 
     cdef int first_from(self, int resource, Stamp stamp) noexcept nogil:
@@ -219,7 +226,9 @@ cdef inline void set_stamp(Schedule self, int operation, Stamp stamp) noexcept n
     cdef const Operation* own = &self.operations[operation]
     self.late += (stamp >> BITS > own.latest) - (event.stamp >> BITS > own.latest)
     if own.first_term < own.end_term:
-        self.cost += self.layout.cost(operation, stamp >> BITS) - self.layout.cost(operation, event.stamp >> BITS)
+        self.cost += (
+            self.layout.cost(operation, stamp >> BITS) - self.layout.cost(operation, event.stamp >> BITS)
+        )
     event.stamp = stamp
 
 

@@ -46,7 +46,9 @@ cdef class Traffic(Workspace):
         return self.snapshot()
 
     cdef double total(self) noexcept nogil:
-        return INFINITY if self.schedule.late else self.schedule.cost + self.layout.penalty * self.absent.size()
+        return (
+            INFINITY if self.schedule.late else self.schedule.cost + self.layout.penalty * self.absent.size()
+        )
 
     cdef void set_policy(self, double price, double most_push, int labels, bint thorough) noexcept nogil:
         cdef double longest = min(most_push * self.layout.mean_hold, 2.0 ** 38)
@@ -100,7 +102,9 @@ cdef class Traffic(Workspace):
         self.waiting.clear()
         for train in range(self.size):
             self.waiting.push_back(starts[train].second)
-        return self.insert_all(self.waiting.data(), min(BUILD_TRIES, 2 + 400_000 // (1 + <int>self.layout.operations.size())))
+        return self.insert_all(
+            self.waiting.data(), min(BUILD_TRIES, 2 + 400_000 // (1 + <int>self.layout.operations.size()))
+        )
 
     cdef double c_ruin_and_recreate(self, Random random, double limit) except -1 nogil:
         if self.own_move is None:
@@ -159,7 +163,9 @@ cdef double load(Schedule schedule, Solution solution, vector[int]& absent) noex
         if last[train] == NONE:
             absent.push_back(train)
         valid &= last[train] == NONE or schedule.operations[last[train]].is_exit
-    return schedule.cost + schedule.layout.penalty * absent.size() if valid and not schedule.late else INFINITY
+    return (
+        schedule.cost + schedule.layout.penalty * absent.size() if valid and not schedule.late else INFINITY
+    )
 
 
 cdef int make_own_move(Traffic traffic) except -1 with gil:

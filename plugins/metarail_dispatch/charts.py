@@ -20,7 +20,7 @@ def draw(trains: Trains, journeys: Journeys) -> list[Figure]:
 
 def _along_the_line(trains: Trains, journeys: Journeys) -> list[str]:
     """The resources in use, with those that follow each other close together."""
-    names, edges = {}, set()
+    names, edges = dict[str, None](), set()
     for train, events in journeys.items():
         for number in (event.operation for event in events):
             own = trains[train][number]

@@ -10,7 +10,7 @@ from metarail_dispatch.problem import Dispatch
 
 @attrs.frozen(kw_only=True)
 class Redispatch(WeightedComponent):
-    """Lifts trains that hold each other up for a while, and finds each a new path and new orders."""
+    """Lifts trains that hold each other up for a while, and finds each a new path and orders."""
 
     role, kind, problem, needs = "move", "redispatch", Dispatch.name, ("workspace",)
 

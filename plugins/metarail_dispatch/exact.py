@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from graphlib import TopologicalSorter
 from itertools import pairwise
 from math import inf
+from typing import cast
 
 from metarail import IntegerProgram, Plan, Random
 from metarail_dispatch._layout import Layout
@@ -44,7 +45,7 @@ class DispatchProgram(IntegerProgram):
                     self._add_conflict(other, operation)
                 holders[resource].append(operation)
         if traffic and known:
-            plan: DispatchPlan = traffic.plan(known)
+            plan = cast(DispatchPlan, traffic.plan(known))
             self._suggest_events(
                 [(self._network.first[e.train] + e.operation, e.time) for e in plan.events]
             )

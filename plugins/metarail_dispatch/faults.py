@@ -1,10 +1,10 @@
 """What can be wrong with an instance whose cells are each fine."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from metarail import Fault
-from metarail_dispatch.model import Instance
+from metarail_dispatch.model import Instance, Term, Use
 
 LONGEST_PLAN = 2**36  # the search counts time in 36 bits
 
@@ -27,7 +27,11 @@ def find_faults(instance: Instance) -> Iterator[Fault]:
             yield Fault(
                 "operations", number, "successors", f"{named} has none, but is not its last"
             )
-    for table, rows in (("uses", instance.uses), ("objective", instance.objective)):
+    tables: dict[str, Sequence[Use | Term]] = {
+        "uses": instance.uses,
+        "objective": instance.objective,
+    }
+    for table, rows in tables.items():
         for number, use in enumerate(rows):
             if use.operation >= sizes[use.train]:
                 cause = f"train {use.train} has no operation {use.operation}"

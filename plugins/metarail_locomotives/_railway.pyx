@@ -16,7 +16,9 @@ cdef class Railway:
     def __init__(self, network):
         instance, settings = network.instance, network.instance.settings
         self.network, self.places = network, len(network.places)
-        self.max_duty, self.rest, self.has_rest = settings.max_duty, settings.rest or 0, settings.rest is not None
+        self.max_duty, self.rest, self.has_rest = (
+            settings.max_duty, settings.rest or 0, settings.rest is not None
+        )
         self.tank = INFINITY if settings.tank is None else settings.tank
         self.locomotive_cost, self.duty_cost = settings.locomotive_cost, settings.duty_cost
         self.waiting_cost, self.km_cost = settings.waiting_cost, settings.km_cost

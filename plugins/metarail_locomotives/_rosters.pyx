@@ -6,7 +6,8 @@ from libcpp.vector cimport vector
 
 from metarail._core.encoding cimport Solution
 from metarail._core.random cimport Random
-from metarail._core.routes cimport AFTER, BEFORE, BREAK, NEITHER, Insertion, Routes
+from metarail._core.route_book cimport BREAK
+from metarail._core.routes cimport AFTER, BEFORE, NEITHER, Insertion, Routes
 from metarail_locomotives._nearness cimport apart, bearing
 from metarail_locomotives._railway cimport Home, Job, Railway, Run, dissatisfaction
 from metarail_locomotives._timing cimport EXACT, Timer
@@ -59,7 +60,9 @@ cdef class Rosters(Routes):
         self.seed_weights = seed_weights
         self.rosters.resize(self.size + 1)
         alone = [self.cheapest_opening(job) for job in range(self.size)]
-        self.penalties.assign(self.size, 100 * (1 + max([cost for cost in alone if cost < INFINITY], default=1e6)))
+        self.penalties.assign(
+            self.size, 100 * (1 + max([cost for cost in alone if cost < INFINITY], default=1e6))
+        )
         for job in range(self.size):
             self.is_fixed[job] = railway.trains[job].pinned_depot >= 0
             self.penalties[job] *= self.size if self.is_fixed[job] else 1
@@ -77,7 +80,9 @@ cdef class Rosters(Routes):
     def plan(self, Solution solution not None):
         self.validate(solution)
         routes = self.routes_of(solution)
-        return self.railway.network.plan([(depot, jobs, self.departures(depot, jobs)) for depot, jobs in routes])
+        return self.railway.network.plan(
+            [(depot, jobs, self.departures(depot, jobs)) for depot, jobs in routes]
+        )
 
     def encode(self, plan):
         return self.repaired(self.railway.network.routes(plan))
@@ -137,7 +142,9 @@ cdef class Rosters(Routes):
         )
 
 
-cdef double price(Rosters self, int depot, const int* jobs, int count, Roster* roster, bint timed) noexcept nogil:
+cdef double price(
+    Rosters self, int depot, const int* jobs, int count, Roster* roster, bint timed
+) noexcept nogil:
     """The route's cost, and the head of each gap."""
     cdef Home home = self.railway.depots[depot]
     cdef double cost = self.railway.locomotive_cost, timing = 0, length
@@ -181,7 +188,9 @@ cdef double price(Rosters self, int depot, const int* jobs, int count, Roster* r
 cdef inline bint keeps_pin(const Job* job, int depot, const int* jobs, int k) noexcept nogil:
     cdef bint after_rest = k > 0 and jobs[k - 1] == BREAK
     cdef int previous = jobs[k - 1 - after_rest] if k > after_rest else -1
-    return depot == job.pinned_depot and previous == job.pinned_previous and after_rest == job.pinned_after_rest
+    return (
+        depot == job.pinned_depot and previous == job.pinned_previous and after_rest == job.pinned_after_rest
+    )
 
 
 cdef void look_back(Railway railway, int depot, const int* jobs, Roster* roster) noexcept nogil:
@@ -227,7 +236,10 @@ cdef inline void scan_duty(
             outward = self.railway.straight(train.destination, gap.after)
         added = inward.cost + outward.cost - gap.cost + train.cost
         # One branch, seldom taken, is far quicker than three that are hard to predict.
-        if max(added - best.cost, gap.ready + inward.minutes - latest, soonest_free + outward.minutes - gap.due) > 0:
+        if (
+            max(added - best.cost, gap.ready + inward.minutes - latest,
+                soonest_free + outward.minutes - gap.due) > 0
+        ):
             continue
         departure, onward = max(gap.ready + inward.minutes, train.earliest), train.busy + outward.minutes
         if departure > latest or departure + onward > gap.due + SLACK:
@@ -257,7 +269,9 @@ cdef double timing_with(Rosters self, int job, int route, const Duty* duty, int 
     return self.timer.time(home, self.duty.data(), self.duty.size(), duty.opens, duty.closes)
 
 
-cdef int scan_rests(Rosters self, int job, int route, Insertion* best, double blink, Random random) except -1 nogil:
+cdef int scan_rests(
+    Rosters self, int job, int route, Insertion* best, double blink, Random random
+) except -1 nogil:
     """The train as a duty of its own."""
     cdef int d, depot = self.vehicles[route], count = self.rosters[route].duties.size()
     cdef double cost = self.c_opening(job, depot) - self.railway.locomotive_cost

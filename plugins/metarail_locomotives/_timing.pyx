@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY
 
-from metarail._core.routes cimport BREAK
+from metarail._core.route_book cimport BREAK
 from metarail_locomotives._railway cimport dissatisfaction
 
 
@@ -38,7 +38,9 @@ cdef class Timer:
         return total
 
 
-cdef void lay_out(Timer timer, int home, const int* jobs, int count, double opens, double closes) noexcept nogil:
+cdef void lay_out(
+    Timer timer, int home, const int* jobs, int count, double opens, double closes
+) noexcept nogil:
     cdef double shift = 0, begun = 0
     cdef int k, first = 0, place = home
     cdef const Job* job

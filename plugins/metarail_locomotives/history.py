@@ -56,7 +56,7 @@ class History:
         return cls({row.train: row for row in start.duties}, pins, now)
 
     def names(self, work: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
-        """For each (depot, trains): the earlier name that it has most in common with, or a new one."""
+        """For each (depot, trains): the earlier name that shares most trains, or a new one."""
         votes: Counter[tuple[int, str]] = Counter()
         for number, (depot, trains) in enumerate(work):
             for old in (self.hauls[train] for train in trains if train in self.hauls):

@@ -49,7 +49,7 @@ class Network:
         return first if self.history.now is None else max(first, self.history.now), last
 
     def pin(self, train: Train) -> tuple[int, int, bool]:
-        """Its depot, the train before it and whether a rest parts them; -1 for either that it lacks."""
+        """Its depot, the train before it and whether a rest parts them; -1 where it has none."""
         if pin := self.history.pins.get(train.id):
             previous = self.train_of.get(pin.previous.train, -1) if pin.previous else -1
             return self.depot_of.get(pin.haul.depot, -1), previous, pin.after_rest

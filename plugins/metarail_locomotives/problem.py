@@ -5,7 +5,7 @@ from collections.abc import Iterable, MutableMapping, Sequence
 from functools import cached_property
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from metarail import Fault, GiantTour, IntegerProgram, Permutation, Problem, Routes, Verdict
 from metarail_locomotives import gtfs, vrp
@@ -55,6 +55,7 @@ class Locomotives(Problem[Instance, DutyPlan]):
         duties = [duty for own in fleet.values() for duty in own]
         legs = [leg for duty in duties for leg in duty.legs]
         homes = Counter(own[0].depot.id for own in fleet.values())
+        hauling = sum(leg.haul.km for leg in legs)
         light = sum(run.km for duty in duties for run in duty.light_runs)
         facts = {
             "Trains": f"{len(legs):,} of {len(self.instance.trains):,}, in {len(duties):,} duties",
@@ -62,7 +63,7 @@ class Locomotives(Problem[Instance, DutyPlan]):
             + "".join(
                 f"{',' if k else ':'} {n} from {d}" for k, (d, n) in enumerate(homes.items())
             ),
-            "Distance": f"{sum(leg.haul.km for leg in legs):,.0f} km hauling, {light:,.0f} km light",
+            "Distance": f"{hauling:,.0f} km hauling, {light:,.0f} km light",
         }
         if grades := [leg.satisfaction for leg in legs if leg.train.desired is not None]:
             mean = sum(grades) / len(grades)
@@ -110,8 +111,7 @@ class Locomotives(Problem[Instance, DutyPlan]):
         if len(plan.duties) == len(self.instance.trains) and not self._history.hauls:
             return plan
         rosters = Rosters(self.railway)
-        completed: DutyPlan = rosters.plan(rosters.repaired(self.railway.network.routes(plan)))
-        return completed
+        return cast(DutyPlan, rosters.plan(rosters.repaired(self.railway.network.routes(plan))))
 
     @classmethod
     def recognises(cls, path: Path) -> bool:

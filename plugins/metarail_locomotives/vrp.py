@@ -1,4 +1,4 @@
-"""Vehicle routing files: VRPLIB's, Solomon's and Cordeau's. A customer is a train that stays put."""
+"""VRPLIB, Solomon and Cordeau routing files. A customer is a train that stays put."""
 
 import re
 from collections import Counter

@@ -31,16 +31,21 @@ cdef class Map:
         self.leaving.resize(self.yard_count)
         self.demands_from.resize(self.yard_count)
         self.of_route.resize(len(instance.routes))
-        running = [bool(network.departures(k)) and route.capacity > 0 for k, route in enumerate(instance.routes)]
+        running = (
+            [bool(network.departures(k)) and route.capacity > 0 for k, route in enumerate(instance.routes)]
+        )
         for number, s in enumerate(network.sections):
             cost = instance.routes[s.route].cost
             self.sections.push_back(Section(
-                s.route, s.first_leg, s.legs, s.tail, s.head, s.leaves, s.periods, settings.car_km_cost * s.km, cost
+                s.route, s.first_leg, s.legs, s.tail, s.head, s.leaves, s.periods,
+                settings.car_km_cost * s.km, cost
             ))
             if running[s.route]:
                 self.leaving[<int>s.tail].push_back(number)
                 self.of_route[<int>s.route].push_back(number)
-                self.yards[<int>s.tail].cheapest_route = min(self.yards[<int>s.tail].cheapest_route, <double>cost)
+                self.yards[<int>s.tail].cheapest_route = (
+                    min(self.yards[<int>s.tail].cheapest_route, <double>cost)
+                )
         usable = [s for s in network.sections if running[s.route]]
         cdef Graph by_km = Graph(self.yard_count, [(s.head, s.tail, s.km, 0) for s in usable])
         cdef Graph by_time = Graph(self.yard_count, [(s.head, s.tail, s.periods + 1, 0) for s in usable])
@@ -53,7 +58,9 @@ cdef class Map:
                 self.bounds.push_back(Bound(cost, max(times[yard].length - 1, 0.0), km))
         for number, demand in enumerate(instance.demands):
             origin, destination = network.yard_of[demand.origin], network.yard_of[demand.destination]
-            self.trips.push_back(Trip(origin, destination, demand.ready, demand.max_periods, instance.period_cost(demand)))
+            self.trips.push_back(
+                Trip(origin, destination, demand.ready, demand.max_periods, instance.period_cost(demand))
+            )
             self.demands_from[origin].push_back(number)
 
     def least_periods(self, size_t start, size_t end):
@@ -89,7 +96,10 @@ cdef class Layers(Flows):
         if number < 0:
             return None
         cdef Block* block = &self.blocks[number]
-        return block.periods, block.cost, [self.facilities[self.services + number].first_resource] + list(block.legs)
+        return (
+            block.periods, block.cost, [self.facilities[self.services + number].first_resource]
+            + list(block.legs)
+        )
 
     def neighbours(self, int facility):
         cdef int cycle = self.map.cycle
@@ -147,10 +157,16 @@ cdef class Layers(Flows):
         cdef const Block* block
         if number >= 0:
             block = &self.blocks[number]
-            enlist(self.listed_blocks[block.node], Move(block.head, block.periods, block.cost, number, facility, 0, 0), listed)
+            enlist(
+                self.listed_blocks[block.node],
+                Move(block.head, block.periods, block.cost, number, facility, 0, 0), listed
+            )
             return
         for section in self.map.of_route[facility // cycle]:
-            node = self.map.sections[section].tail * cycle + (facility + self.map.sections[section].leaves) % cycle
+            node = (
+                self.map.sections[section].tail * cycle
+                + (facility + self.map.sections[section].leaves) % cycle
+            )
             enlist(self.listed_rides[node], self.ride(section, facility % cycle), listed)
 
     cdef int c_commit(self) except -1 nogil:
@@ -161,7 +177,10 @@ cdef class Layers(Flows):
                 self.fresh_blocks.push_back(number - self.services)
         Flows.c_commit(self)
         for number in self.fresh_blocks:
-            if self.blocks[number].tag and not (self.remembers or self.facilities[self.services + number].listed):
+            if (
+                self.blocks[number].tag
+                and not (self.remembers or self.facilities[self.services + number].listed)
+            ):
                 self.block_of.erase(self.blocks[number].tag)
                 self.blocks[number].tag = 0
                 self.free_blocks.push_back(number)
@@ -179,7 +198,10 @@ cdef class Layers(Flows):
         else:
             for k in self.map.of_route[facility // cycle]:
                 section = &self.map.sections[k]
-                gather(self, ranked, section.tail, (facility + section.leaves) % cycle, section.head, True, random)
+                gather(
+                    self, ranked, section.tail, (facility + section.leaves) % cycle, section.head, True,
+                    random
+                )
         sort(ranked.begin(), ranked.end())
         for k in range(<int>ranked.size()):
             demands.push_back(ranked[k].second)
@@ -193,7 +215,8 @@ cdef double penalty_for(Map map):
     per_car += max([yard.classify_cost + yard.transfer_cost_per_car for yard in instance.yards], default=0)
     smallest = min([cars for cars in map.network.block_cars if cars > 0], default=1)
     return 50 * max([
-        1 + fixed * (1 + demand.cars // smallest) + demand.cars * (per_car + map.cycle * instance.period_cost(demand))
+        1 + fixed * (1 + demand.cars // smallest)
+        + demand.cars * (per_car + map.cycle * instance.period_cost(demand))
         for demand in instance.demands
     ], default=1)
 
@@ -242,10 +265,14 @@ cdef int build_block(Layers self, const int* rides, int count, uint64_t tag) noe
     for k in range(count):
         section, ride = &self.map.sections[rides[k] // cycle], self.ride(rides[k] // cycle, rides[k] % cycle)
         if k:
-            block.periods += 1 + wrapped(rides[k] % cycle + section.leaves - leaves - block.periods - 1, cycle)
+            block.periods += (
+                1 + wrapped(rides[k] % cycle + section.leaves - leaves - block.periods - 1, cycle)
+            )
             block.cost += self.map.yards[section.tail].transfer_cost_per_car
             cost += self.map.yards[section.tail].transfer_cost
-        block.head, block.periods, block.cost = ride.head, block.periods + ride.periods, block.cost + ride.cost
+        block.head, block.periods, block.cost = (
+            ride.head, block.periods + ride.periods, block.cost + ride.cost
+        )
         block.rides.push_back(rides[k])
         for leg in range(ride.first_leg, ride.first_leg + ride.legs):
             block.legs.push_back(leg)
@@ -253,7 +280,8 @@ cdef int build_block(Layers self, const int* rides, int count, uint64_t tag) noe
     self.resources[self.facilities[self.services + number].first_resource].key = tag
     for k in range(min(periods, cycle)):
         self.uses[self.facilities[self.services + number].first_use + k] = Use(
-            self.map.first_yard_limit + origin * cycle + wrapped(leaves - 1 - k, cycle), (periods - 1 - k) // cycle + 1
+            self.map.first_yard_limit + origin * cycle + wrapped(leaves - 1 - k, cycle),
+            (periods - 1 - k) // cycle + 1
         )
     self.block_of[tag] = number
     self.fresh_blocks.push_back(number)
@@ -261,7 +289,8 @@ cdef int build_block(Layers self, const int* rides, int count, uint64_t tag) noe
 
 
 cdef void gather(
-    Layers self, vector[pair[double, int]]& ranked, int tail, int leaves, int head, bint is_service, Random random
+    Layers self, vector[pair[double, int]]& ranked, int tail, int leaves, int head, bint is_service,
+    Random random
 ) noexcept nogil:
     """Demands that begin here in time and go this way, and those on like moves at about this time."""
     cdef int demand, wait, shift, node, user, cycle = self.map.cycle, yards = self.map.yard_count
@@ -271,15 +300,24 @@ cdef void gather(
     cdef double onward
     for demand in self.map.demands_from[tail]:
         trip = &self.map.trips[demand]
-        wait, onward = wrapped(leaves - trip.ready - 1, cycle), self.map.bounds[trip.destination * yards + head].km
+        wait, onward = (
+            wrapped(leaves - trip.ready - 1, cycle), self.map.bounds[trip.destination * yards + head].km
+        )
         if wait <= 2 * NEAR_PERIODS and (
-            self.map.bounds[head * yards + tail].km + onward <= 1.2 * self.map.bounds[trip.destination * yards + tail].km
+            self.map.bounds[head * yards + tail].km
+            + onward <= 1.2 * self.map.bounds[trip.destination * yards + tail].km
         ):
-            ranked.push_back(pair[double, int](wait + 2 * (trip.destination != head) + 3 * random.uniform(), demand))
+            ranked.push_back(
+                pair[double, int](wait + 2 * (trip.destination != head) + 3 * random.uniform(), demand)
+            )
     for shift in range(-NEAR_PERIODS, NEAR_PERIODS + 1):
         node = tail * cycle + wrapped(leaves + shift, cycle)
         moves = &self.listed_rides[node] if is_service else &self.listed_blocks[node]
         for move in moves[0]:
             if move.head == head:
-                for user in self.users[move.first_leg if is_service else self.facilities[move.facility].first_resource]:
-                    ranked.push_back(pair[double, int](shift * shift / 2.0 + 3 * random.uniform(), self.parts[user].demand))
+                for user in self.users[
+                    move.first_leg if is_service else self.facilities[move.facility].first_resource
+                ]:
+                    ranked.push_back(
+                        pair[double, int](shift * shift / 2.0 + 3 * random.uniform(), self.parts[user].demand)
+                    )

@@ -56,11 +56,17 @@ cdef class Itineraries(Layers):
         cdef Request request = Request(FREE, demand, 1, min(row.cars, 0.01), INFINITY, 0, False, 0)
         trip.periods = 2**30
         if self.search(&request, trip) == INFINITY:
-            return f"no services that can run, and yards that can sort, lead from {row.origin} to {row.destination}"
+            return (
+                f"no services that can run, and yards that can sort,"
+                f" lead from {row.origin} to {row.destination}"
+            )
         while self.found != NO_LABEL:
             trip.periods = <int>self.labels.all[self.found].time - 1
             self.search(&request, trip)
-        return f"it cannot arrive in time: its quickest way takes {trip.periods + 1} periods, but it has {row.max_periods}"
+        return (
+            f"it cannot arrive in time: its quickest way takes {trip.periods + 1} periods,"
+            f" but it has {row.max_periods}"
+        )
 
     cdef double c_search(self, const Request* request, vector[int]& steps) except -1 nogil:
         cdef double price = self.search(request, self.map.trips[request.demand])
@@ -72,7 +78,9 @@ cdef class Itineraries(Layers):
         cdef Waiting taken
         cdef Place place
         self.request, self.trip, self.found = request, trip, NO_LABEL
-        self.bounds, self.period_cost = &self.map.bounds[trip.destination * self.map.yard_count], request.amount * trip.period_cost
+        self.bounds, self.period_cost = (
+            &self.map.bounds[trip.destination * self.map.yard_count], request.amount * trip.period_cost
+        )
         restart(&self.labels, request.ceiling)
         self.reach(ARRIVED, trip.origin, trip.ready, Label(0, 0, 0, NO_LABEL, HOLD, 0, 0))
         while take(&self.labels, &taken):
@@ -105,7 +113,9 @@ cdef class Itineraries(Layers):
 
     cdef inline void hold(self, int number, Place place) noexcept nogil:
         cdef Label label = self.labels.all[number]
-        label.cost, label.time, label.parent, label.step = label.cost + self.period_cost, label.time + 1, number, HOLD
+        label.cost, label.time, label.parent, label.step = (
+            label.cost + self.period_cost, label.time + 1, number, HOLD
+        )
         self.reach(place.layer, place.yard, place.period + 1, label)
 
     cdef inline void classify(self, int number, Place place) noexcept nogil:
@@ -144,7 +154,9 @@ cdef class Itineraries(Layers):
         self.hold(number, place)
         if not self.request.listed_only:
             cost = label.cost + self.building_charge(place)
-            self.reach(BOARDING, place.yard, place.period, Label(cost, label.time, 0, number, HOLD, place.yard, 0))
+            self.reach(
+                BOARDING, place.yard, place.period, Label(cost, label.time, 0, number, HOLD, place.yard, 0)
+            )
 
     cdef inline double building_charge(self, Place place) noexcept nogil:
         cdef const Yard* yard = &self.map.yards[place.yard]
@@ -157,8 +169,14 @@ cdef class Itineraries(Layers):
             limit = self.map.first_yard_limit + place.yard * cycle + wrapped(place.period - 1 - k, cycle)
             if <long long>self.limits[limit] * cycle < periods:
                 return INFINITY
-            if <long long>self.spare[limit] * cycle < periods - k and self.request.mode != LINEAR and self.request.mode != FREE:
-                return charge + self.request.discount * self.typical_change if self.request.mode == FORCED else INFINITY
+            if (
+                <long long>self.spare[limit] * cycle < periods - k and self.request.mode != LINEAR
+                and self.request.mode != FREE
+            ):
+                return (
+                    charge + self.request.discount * self.typical_change if self.request.mode == FORCED
+                    else INFINITY
+                )
         return charge
 
     cdef inline void board(self, Waiting taken, Place place) noexcept nogil:
@@ -180,7 +198,10 @@ cdef class Itineraries(Layers):
         for section in self.map.leaving[place.yard]:
             own = &self.map.sections[section]
             floor = cost + self.request.discount * own.route_cost + self.request.amount * own.cost
-            if floor + self.period_cost * own.periods + self.rest(own.head, time + own.periods) < self.labels.ceiling:
+            if (
+                floor + self.period_cost * own.periods
+                + self.rest(own.head, time + own.periods) < self.labels.ceiling
+            ):
                 move = self.ride(section, wrapped(place.period - own.leaves, self.map.cycle))
                 if not self.facilities[move.facility].listed:
                     self.take_ride(taken.label, place, &move)
@@ -200,13 +221,16 @@ cdef class Itineraries(Layers):
         if not cost + self.rest(move.head, time) < self.labels.ceiling:
             return
         cdef Label label = Label(
-            cost, time, 0, number, move.number, origin + yards * (1 + move.facility), tag_with(before.tag, move.number)
+            cost, time, 0, number, move.number, origin + yards * (1 + move.facility),
+            tag_with(before.tag, move.number)
         )
         if self.is_new(label.tag):
             self.reach(ARRIVED, move.head, place.period + move.periods, label)
         cdef const Yard* yard = &self.map.yards[move.head]
         if place.layer - BOARDING < self.map.transfers and move.head != self.trip.destination:
-            label.cost += self.newcomer_charge(yard.transfer_cost, self.map.yards[origin].block_cars, self.request)
+            label.cost += (
+                self.newcomer_charge(yard.transfer_cost, self.map.yards[origin].block_cars, self.request)
+            )
             label.cost += self.request.amount * yard.transfer_cost_per_car + self.period_cost
             label.time += 1
             self.reach(place.layer + 1, move.head, place.period + move.periods + 1, label)
@@ -217,7 +241,8 @@ cdef class Itineraries(Layers):
         if known == self.block_of.end():
             return True
         cdef int facility = self.services + dereference(known).second
-        return self.facilities[facility].allowed and not self.facilities[facility].listed
+        cdef bint allowed = self.facilities[facility].allowed or self.request.mode == FREE
+        return allowed and not self.facilities[facility].listed
 
     cdef void read_back(self, vector[int]& steps) noexcept nogil:
         cdef const Label* label = &self.labels.all[self.found]

@@ -19,7 +19,7 @@ def with_routes(instance: Instance) -> Instance:
     settings = instance.settings
     km = {(t.start, t.end): t.km for t in instance.tracks if t.start != t.end and t.trains != 0}
     speeds = sorted(settings.speeds) or [max(km.values(), default=0) or 1]
-    routes, legs = [], []
+    routes, legs = list[Route](), list[Leg]()
     for path in _paths(instance, km):
         inner = range(1, len(path) - 1)
         for stops in (s for n in range(settings.max_stops + 1) for s in combinations(inner, n)):

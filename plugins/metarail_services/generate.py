@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from itertools import pairwise
 
 import attrs
 
@@ -36,7 +37,7 @@ SHAPES = {
 class ServicesGenerator(Generator[Instance]):
     shape: str | None = parameter(
         None,
-        "A paper's instance, which sets the next four: S is p01 to p15, L is p16 to p30, and C is c01 on.",
+        "The paper's, in place of the next four: S is p01 to p15, L p16 to p30, and C c01 on.",
         choices=tuple(SHAPES),
     )
     yards: int = parameter(5, "How many yards.", low=2, high=200)
@@ -58,7 +59,7 @@ class ServicesGenerator(Generator[Instance]):
             origin, destination = draw.sample(names, 2)
             cars, path = draw.randint(2, 18), local.places(origin, destination)
             sortings.update(dict.fromkeys(path[:-1], cars))
-            hauls.update(dict.fromkeys(zip(path, path[1:], strict=False), cars))
+            hauls.update(dict.fromkeys(pairwise(path), cars))
             way = local.way(origin, destination)
             allowed = round(way.minutes if way else 0) + draw.randint(2, 6)
             demands.append(

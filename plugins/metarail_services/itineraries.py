@@ -28,7 +28,8 @@ def in_words(settings: Settings, journey: Journey) -> str:
             )
             verb = "The block changes to" if number else "Leaves on"
             words.append(
-                f"{verb} {stretch.ride.route} in {leaves}, and reaches {stretch.ride.end} in {arrives}."
+                f"{verb} {stretch.ride.route} in {leaves},"
+                f" and reaches {stretch.ride.end} in {arrives}."
             )
     taken = journey.stages[-1].arrives - demand.ready
     return " ".join([*words, f"That takes {taken} of its {demand.max_periods} periods."])

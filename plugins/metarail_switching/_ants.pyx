@@ -73,14 +73,18 @@ cdef class EngineByEngine(Constructor):
     cdef int list_orders(self) noexcept nogil:
         cdef const Engine* engine = &self.yard.engines[self.engine]
         cdef const double* metres = self.yard.metres + self.place * self.yard.places
-        cdef int k, job, count = 0, row = self.size * (self.size + self.engine if self.last == NONE else self.last)
+        cdef int k
+        cdef int job, count = 0
+        cdef int row = self.size * (self.size + self.engine if self.last == NONE else self.last)
         cdef double time, per_metre = 16 / max(self.yard.longest_run, 1e-9), per_minute = 4 / self.quarter
         for k in range(<int>self.open.size()):
             job = self.open[k]
             time = self.pickup(engine, self.place, self.time, job)
             self.options[count], self.option_trails[count] = k, row + job
             if self.by_waiting:
-                self.option_heuristics[count] = per_minute * (3 * self.start - self.yard.jobs[job].earliest - 2 * time)
+                self.option_heuristics[count] = (
+                    per_minute * (3 * self.start - self.yard.jobs[job].earliest - 2 * time)
+                )
             else:
                 self.option_heuristics[count] = -per_metre * metres[self.yard.jobs[job].origin]
             count += time < INFINITY
@@ -100,20 +104,27 @@ cdef class EngineByEngine(Constructor):
         return count
 
     cdef inline int engine_trail(self, int job, int engine) noexcept nogil:
-        return self.size * (self.size + self.engines) + (self.size if job == NONE else job) * self.engines + engine
+        return (
+            self.size * (self.size + self.engines) + (self.size if job == NONE else job) * self.engines
+            + engine
+        )
 
     cdef int c_take(self, int position) except -1 nogil:
         cdef int job, later, k = self.options[position]
         if self.choosing_engine:
             self.engine, self.last, self.engines_used = pop(self.idle, k), NONE, self.engines_used + 1
-            self.place, self.time = self.yard.engines[self.engine].place, self.yard.engines[self.engine].available
+            self.place, self.time = (
+                self.yard.engines[self.engine].place, self.yard.engines[self.engine].available
+            )
             self.cost += self.yard.engine_cost
             self.items.push_back(-2 - self.engine)
             return 0
         self.last = job = pop(self.open, k)
         cdef const Job* own = &self.yard.jobs[job]
         cdef const Engine* engine = &self.yard.engines[self.engine]
-        self.cost += self.yard.metre_cost * self.yard.metres[self.place * self.yard.places + own.origin] + own.cost
+        self.cost += (
+            self.yard.metre_cost * self.yard.metres[self.place * self.yard.places + own.origin] + own.cost
+        )
         self.time = max(self.pickup(engine, self.place, self.time, job) + engine.work[job], own.first_done)
         self.place, self.unmet[job] = own.destination, NONE
         self.items.push_back(job)

@@ -46,7 +46,8 @@ cdef class Shift(Routes):
             kept = self.yard.network.with_prerequisites(placed)
             if kept == placed and self.cost(self.solution_of(routes)) < INFINITY:
                 break
-            routes = self.feasible_part([(e, [job for job in jobs if job in kept]) for e, jobs in routes])
+            routes = [(engine, [job for job in jobs if job in kept]) for engine, jobs in routes]
+            routes = Shift(self.yard).feasible_part(routes)  # ours may be in the middle of a move
         cdef Node* nodes = self.spare_times.nodes.data()
         return self.yard.network.plan([
             (engine, job, nodes[<int>job].pickup, nodes[<int>job].done - self.yard.uncoupling)
@@ -122,7 +123,9 @@ cdef class Shift(Routes):
         cdef double pickup = max(engine.available + engine.light[step], node.pickup)
         if max(pickup - node.last_pickup, pickup + engine.work[job] - node.last_done) > slack():
             return INFINITY
-        return self.yard.engine_cost + self.yard.metre_cost * self.yard.metres[step] + self.yard.jobs[job].cost
+        return (
+            self.yard.engine_cost + self.yard.metre_cost * self.yard.metres[step] + self.yard.jobs[job].cost
+        )
 
     cdef int c_scan(self, int job, int route, Insertion* best, double blink, Random random) except -1 nogil:
         cdef const Engine* engine = &self.yard.engines[self.vehicles[route]]

@@ -24,7 +24,9 @@ cdef class Times:
         """These jobs are now one engine's work."""
         cdef const Engine* own = &self.yard.engines[engine]
         cdef const Job* all = self.yard.jobs.data()
-        cdef double onward, lead = own.available + own.light[own.place * self.yard.places + all[jobs[0]].origin]
+        cdef double onward, lead = (
+            own.available + own.light[own.place * self.yard.places + all[jobs[0]].origin]
+        )
         cdef int k, following
         for k in range(count):
             following, onward = NOBODY, 0

@@ -34,13 +34,15 @@ cdef class Ways:
             self.start_of.push_back(self.place_of[engine.track])
         for kmh in set(map(instance.loaded_kmh, instance.engines)):
             graph, start = self.graph(kmh), self.places
-            for origin, destination in sorted({(order.origin, order.destination) for order in instance.orders}):
+            for origin, destination in sorted({(o.origin, o.destination) for o in instance.orders}):
                 if <size_t>self.place_of[origin] != start:
                     start = self.place_of[origin]
                     graph.ways_from(start, ways)
                 self.loaded[kmh, origin, destination] = ways[<int>self.place_of[destination]].minutes
         self.quickest.resize(len(instance.engines))
-        fastest = [max(instance.light_kmh(engine), instance.loaded_kmh(engine)) for engine in instance.engines]
+        fastest = (
+            [max(instance.light_kmh(engine), instance.loaded_kmh(engine)) for engine in instance.engines]
+        )
         graphs = {kmh: self.graph(kmh, by_time=True) for kmh in set(fastest)}
         for start, kmh in enumerate(fastest):
             (<Graph>graphs[kmh]).ways_from(self.start_of[start], ways)

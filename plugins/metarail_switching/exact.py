@@ -41,8 +41,8 @@ class ShiftProgram(IntegerProgram):
         ]
         entering: dict[int, dict[int, Terms]] = defaultdict(lambda: defaultdict(dict))
         for engine, own_class in enumerate(self._class_of):
-            for job, used in self._add_firsts(engine).items():
-                entering[job][own_class][used] = 1
+            for k, used in self._add_firsts(engine).items():
+                entering[k][own_class][used] = 1
         for own_class in sorted(set(self._class_of)):
             self._add_follows(own_class, entering)
         self.constrain(dict.fromkeys(self._firsts.values(), 1), high=self._shift.most_routes)

@@ -106,7 +106,7 @@ class Network:
         return TimetablePlan(tuple(calls))
 
     def departures(self, plan: TimetablePlan) -> list[float]:
-        """Each leg's, never sooner than its train can make it; NaN for a train that the plan lacks."""
+        """Each leg's, never sooner than its train can make it; NaN if the plan lacks the train."""
         times = {(call.train, call.station): call.departure for call in plan.calls}
         trains, stations, departures = self.instance.trains, self.instance.stations, []
         for train, (first, end) in zip(trains, pairwise(self.first), strict=True):

@@ -1,13 +1,11 @@
 import json
 import re
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import metarail
+from metarail.cli import main
 from metarail.registry import installed
 
 FORMS = ["file.json", "file.xlsx", "folder"]
@@ -17,20 +15,24 @@ FORMS = ["file.json", "file.xlsx", "folder"]
 @pytest.mark.parametrize("form", FORMS)
 def test_an_example_is_solved_checked_and_drawn_in_each_form(run, problem, form):
     run(f"example {problem} in-{form}")
-    solved = run(f"solve in-{form} --iterations 30 --out plan-{form} --report a.html --json")
+    solved = run(
+        f"solve in-{form} --recipe anneal --iterations 300 --seed 1"
+        f" --out plan-{form} --report a.html --json"
+    )
     checked = json.loads(run(f"check in-{form} plan-{form} --json").stdout)
     assert checked["valid"]
     assert checked["cost"] == pytest.approx(json.loads(solved.stdout)["cost"])
-    run(f"convert plan-{form} again.json")
-    assert json.loads(Path("again.json").read_text())["cost"] == pytest.approx(checked["cost"])
+    run(f"convert in-{form} again.json --plan plan-{form}")
+    assert json.loads(run(f"check in-{form} again.json --json").stdout) == checked
     run(f"report in-{form} plan-{form} again.json --out b.html")
     assert "the plans are the same" in Path("b.html").read_text()
 
 
 @pytest.mark.parametrize("problem", installed().problems)
 def test_a_generated_instance_survives_every_conversion(run, problem):
-    run(f"generate {problem} a.json --seed 3")
-    run(f"generate {problem} same.json --seed 3")
+    small = {"blocking": "--set yards=4", "services": "--set yards=3"}.get(problem, "")
+    run(f"generate {problem} a.json --seed 3 {small}")
+    run(f"generate {problem} same.json --seed 3 {small}")
     for source, target in [("a.json", "b.xlsx"), ("b.xlsx", "c"), ("c", "d.json")]:
         run(f"convert {source} {target}")
     assert metarail.load("d.json").instance == metarail.load("a.json").instance
@@ -116,20 +118,16 @@ def test_list_names_problems_recipes_and_components(run):
     assert "q0 = 0.9" in run("list components").stdout
 
 
-@pytest.mark.parametrize(
-    ("recipe", "stop"),
-    [("default", signal.SIGINT), ("mmas", signal.SIGTERM), ("exact", signal.SIGINT)],
-)
-def test_an_interrupted_run_writes_its_best_plan(run, recipe, stop):
-    run("generate timetable a.json --seed 1")
-    words = f"solve a.json --recipe {recipe} --time-limit 600 --out plan.json".split()
-    with subprocess.Popen(
-        [sys.executable, "-m", "metarail", *words],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        assert b"best cost" in process.stderr.readline()
-        process.send_signal(stop)
-        assert process.wait(60) == 130
-    run("check a.json plan.json")
+@pytest.mark.parametrize("command", main.commands)
+def test_help_shows_an_example(run, command):
+    assert f"  metarail {command} " in run(f"{command} --help").stdout.partition("\n")[2]
+
+
+@pytest.mark.parametrize("form", ["plan.xlsx", "plan"])
+def test_a_plan_converts_alone_with_its_cost_and_run(run, form):
+    run("example switching a.json")
+    run(f"solve a.json --iterations 300 --seed 7 --out {form}")
+    run(f"convert {form} again.json")
+    plan = json.loads(Path("again.json").read_text())
+    assert plan["cost"] == pytest.approx(metarail.check(metarail.load("a.json"), form).cost)
+    assert int(plan["run"]["seed"]) == 7

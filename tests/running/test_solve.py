@@ -48,7 +48,7 @@ def test_a_seed_repeats_an_annealing_run_however_it_is_watched(recipe):
     first = solve(LINE, recipe, seed=1, **options)
     watched = solve(LINE, recipe, seed=1, callback=lambda _: None, callback_every=7, **options)
     assert outcome(first) == outcome(watched)
-    assert len({solve(LINE, recipe, seed=seed, iterations=9).cost for seed in range(5)}) > 1
+    assert len({solve(TOUR, recipe, seed=seed, iterations=1).plan for seed in range(5)}) > 1
 
 
 def test_a_fixed_number_of_islands_does_not_depend_on_the_threads():

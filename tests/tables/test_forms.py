@@ -234,7 +234,6 @@ def test_a_workbooks_own_cells(tmp_path):
     [
         ("=1+1", "no stored result"),
         ("#REF!", "#REF!"),
-        (datetime.datetime(2026, 1, 2), "has a date"),
     ],
 )
 def test_a_workbook_cell_with_no_usable_value_is_named(tmp_path, cell, message):
@@ -256,3 +255,40 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(noise, position, name):
         except InputError as error:
             outcome = error
         assert folder in str(outcome)
+
+
+def test_dated_cells_count_from_the_first_day(tmp_path):
+    rows = [("a", datetime.datetime(2026, 1, 3, 1, 10)), ("b", datetime.datetime(2026, 1, 2, 7, 5))]
+    assert [thing.due for thing in read_sheet(tmp_path / "a.xlsx", *rows)] == [1510, 425]
+
+
+@pytest.mark.parametrize(
+    ("word", "truth"),
+    [("yes", True), ("No", False), ("TRUE", True), ("FALSE", False), ("0", False)],
+)
+def test_words_for_truth(tmp_path, word, truth):
+    assert read_csv(tmp_path, "id", loud=word).instance.settings.loud is truth
+
+
+def test_tables_past_the_limits_are_refused(tmp_path):
+    with pytest.raises(InputError, match="at most 2,000,000 rows"):
+        read_csv(tmp_path, "id\n" + "a\n" * 2_000_002)
+    with pytest.raises(InputError, match="1,000 columns"):
+        read_csv(tmp_path, "id" + ",x" * 1001)
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("metarail.tables.workbook_form.MOST_BYTES", 1000)
+    with pytest.raises(InputError, match="may unpack to at most"):
+        read_sheet(tmp_path / "a.xlsx", ("a", 1))
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a.json").write_text("old")
+    monkeypatch.setattr("os.fsync", fail)
+    with pytest.raises(InputError, match="No space left"):
+        metarail.save(Things(Store(Options(), ())), tmp_path / "a.json")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

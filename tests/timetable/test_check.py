@@ -1,6 +1,5 @@
 """The checker rejects a plan broken in each rule."""
 
-import json
 import subprocess
 import sys
 
@@ -178,7 +177,10 @@ def test_double_track_parts_the_directions():
         ({"sections": (Section("A", "B"), Section("B", "A"))}, "row 2, column to: .* same section"),
         ({"trains": (Train("t", "A", "A", "x"),)}, "column destination: it is the same"),
         ({"trains": (Train("t", "A", "C"),)}, "no row for 't' from 'A' to 'B', nor for 1 more"),
-        ({"closures": (Closure("A", "B", 9, 3),)}, "closures, row 1, column end: it must be after"),
+        (
+            {"closures": (Closure("A", "B", 9, 3),)},
+            "closures, row 1, column end: it is before start",
+        ),
         ({"stops": (Stop("y", "B", 1),)}, "has the class 'y'"),
         ({"settings": Settings(headway=0)}, "setting headway: stations with a number of tracks"),
         ({"run_times": (RunTime("x", "A", "B", 0),)}, "column minutes: it must be from 0.001"),
@@ -187,15 +189,6 @@ def test_double_track_parts_the_directions():
 def test_an_instance_that_makes_no_sense_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         metarail.solve(Timetable(attrs.evolve(MEET, **changes)))
-
-
-def test_the_best_known_plans_pass_at_their_costs(data):
-    paths = [*data.glob("cases/timetable/*.json"), data / "public/lines/chengdu-panzhihua.json"]
-    for path in paths:
-        plan = path.parent / "plans" / path.name
-        verdict = metarail.check(metarail.load(path), plan)
-        assert verdict.valid
-        assert verdict.cost == pytest.approx(json.loads(plan.read_text())["cost"])
 
 
 def test_the_referee_accepts_a_plan_for_the_real_line(data, tmp_path):

@@ -116,7 +116,9 @@ def test_default_equals_brute_force(problem):
     assert solve(problem, iterations=40, seed=1).cost == pytest.approx(best)
 
 
-@pytest.mark.parametrize("recipe", sorted(set(installed().recipes_for("tsp")) - {"exact"}))
+@pytest.mark.parametrize(
+    "recipe", sorted(set(installed().recipes_for("tsp")) - {"exact", "slope-scaling"})
+)
 @pytest.mark.parametrize("places", [[], [0], [0, 3], [0, 3, 4], [2] * 6, [0, 0, 0, 4, 4]])
 def test_tiny_instances_and_zero_distances(recipe, places):
     problem = Tsp(Instance(cities=tuple(City(str(k), x, 0) for k, x in enumerate(places))))

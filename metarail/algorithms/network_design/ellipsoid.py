@@ -42,7 +42,7 @@ class ReferenceSet:
         self._searched: set[tuple[frozenset[int], frozenset[int]]] = set()
 
     def add(self, design: Design) -> bool:
-        """Whether the set has changed. Of two designs with the same facilities, the cheaper stays."""
+        """Whether the set changed. Of two designs with the same facilities, the cheaper stays."""
         twins = [d for d in self.designs if d.units.keys() == design.units.keys()]
         if twins and twins[0].cost <= design.cost * (1 + 1e-9):
             return False
@@ -67,7 +67,7 @@ class ReferenceSet:
         return max(fresh, key=lambda design: len(best ^ design.units.keys()), default=None)
 
     def _elite_problem(self, initial: Design, guiding: Design) -> Restricted:
-        """Only the highest group of facilities is chosen from and fixed; the others are all free."""
+        """Only the highest group of facilities is chosen from and fixed; the others are free."""
         view, ratio, settings = self._view, self._memories.ratio.tolist(), self._settings
         groups = view.groups()
         top = max(groups, default=0)

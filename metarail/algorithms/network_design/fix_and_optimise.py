@@ -1,4 +1,4 @@
-"""Fix-and-optimise: an integer program decides whatever a warm walk from the best design changes."""
+"""Fix-and-optimise: an integer program decides what a warm walk from the best design changes."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack

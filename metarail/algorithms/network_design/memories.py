@@ -13,7 +13,7 @@ FACTOR_RANGE = 1e4  # of the shared multiplier, either way
 
 
 class Memories:
-    """For each facility: how often it was open, and its mean flow, its peak flow and their ratio."""
+    """For each facility: how often it was open, its mean flow, its peak flow and their ratio."""
 
     def __init__(self, view: LinearFlows) -> None:
         self._view, self._iterations = view, 0

@@ -110,7 +110,7 @@ def paths_on(
     most: int,
     designs: Iterable[Design],
 ) -> dict[int, list[Steps]]:
-    """The demands' best paths on the allowed facilities, and those that they have in the designs."""
+    """The demands' best paths on the allowed facilities, and their paths in the designs."""
     paths = view.paths(demands, allowed, free, most)
     for demand, _, steps in (part for design in designs for part in design.parts):
         if demand in paths:

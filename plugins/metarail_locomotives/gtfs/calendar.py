@@ -24,8 +24,8 @@ class Calendar:
                 week = [row.choice(weekday, "0", "1") == "1" for weekday in WEEKDAYS]
                 span = row.day("start_date"), row.day("end_date")
                 self._weeks.append((row["service_id"], *span, week))
-        columns = ("service_id", "date", "exception_type")
-        for row in feed.rows("calendar_dates.txt", *columns, optional=True):
+        exceptions = ("service_id", "date", "exception_type")
+        for row in feed.rows("calendar_dates.txt", *exceptions, optional=True):
             if row["service_id"] in services:
                 added = row.choice("exception_type", "1", "2") == "1"
                 self._changes[row.day("date")][row["service_id"]] = added

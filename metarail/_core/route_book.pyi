@@ -1,0 +1,3 @@
+from metarail._core.workspace import Workspace
+
+class RouteBook(Workspace): ...

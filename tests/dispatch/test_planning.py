@@ -1,0 +1,206 @@
+import json
+from math import inf
+from pathlib import Path
+
+import attrs
+import pytest
+from edits import broken_rules, edited, without
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import metarail
+from metarail import InputError, solve
+from metarail.testing import check_move, randoms
+from metarail_dispatch.components import Redispatch
+from metarail_dispatch.model import DispatchPlan, Event, Instance, Operation, Term, Use
+from metarail_dispatch.problem import Dispatch
+
+FOLLOWING = Instance(
+    operations=tuple(
+        row
+        for t in (0, 1)
+        for row in (
+            Operation(t, 0, (1,), start_ub=0),
+            Operation(t, 1, (2,), 5, start_lb=t),
+            Operation(t, 2),
+        )
+    ),
+    uses=(Use(0, 1, "r"), Use(1, 1, "r")),
+    objective=(Term(1, 2, 7, 2, 10),),
+)
+PLAN = DispatchPlan(
+    tuple(Event(*e) for e in [(0, 0, 0), (0, 1, 0), (0, 0, 1), (5, 0, 2), (5, 1, 1), (10, 1, 2)])
+)
+
+
+def test_a_resource_changes_hands_at_one_instant():
+    verdict = metarail.check(Dispatch(FOLLOWING), PLAN)
+    assert (verdict.valid, verdict.cost) == (True, 2 * 3 + 10)
+
+
+@pytest.mark.parametrize(
+    ("rule", "instance", "plan"),
+    [
+        ("resource", FOLLOWING, DispatchPlan(tuple(PLAN.events[k] for k in (0, 1, 2, 4, 3, 5)))),
+        ("release", edited(FOLLOWING, "uses", 0, release_time=1), PLAN),
+        ("resource", edited(FOLLOWING, "uses", 0, operation=2), PLAN),
+        ("duration", FOLLOWING, edited(PLAN, "events", 5, time=9)),
+        ("bounds", edited(FOLLOWING, "operations", 4, start_lb=6), PLAN),
+        ("bounds", edited(FOLLOWING, "operations", 4, start_ub=4), PLAN),
+        ("path", FOLLOWING, without(PLAN, "events", 5)),
+        ("path", FOLLOWING, without(PLAN, "events", 4)),
+        ("order", attrs.evolve(FOLLOWING, uses=()), edited(PLAN, "events", 4, time=4)),
+    ],
+)
+def test_each_rule_is_checked(rule, instance, plan):
+    assert broken_rules(Dispatch(instance), plan) == {rule}
+
+
+@st.composite
+def traffic(draw, trains=3, longest=4):
+    """With zero durations, release times, shared resources, choices and trains on the line."""
+    operations, uses, terms, short = [], [], [], st.sampled_from([2, 0, 5])
+    for train in range(draw(st.integers(2, trains))):
+        size = draw(st.integers(3, longest))
+        for number in range(size):
+            skips = number + 3 < size and draw(st.booleans())
+            onward = tuple(range(number + 1, min(size, number + 2 + skips)))
+            latest = 0 if number == 0 else draw(st.sampled_from([None] * 7 + [8]))
+            operations.append(
+                Operation(
+                    train, number, onward, draw(short), draw(short) if number else None, latest
+                )
+            )
+            counts = st.sampled_from([0, 0, 1] if number == 0 else [1, 2] if onward else [0])
+            uses += [
+                Use(train, number, draw(st.sampled_from("pqr")), draw(st.sampled_from([0, 3])))
+                for _ in range(draw(counts))
+            ]
+        terms += [
+            Term(train, k, draw(short), draw(st.integers(0, 3)), draw(short)) for k in (1, size - 1)
+        ]
+    return Dispatch(
+        Instance(operations=tuple(operations), uses=tuple(uses), objective=tuple(terms))
+    )
+
+
+def brute_force(problem):
+    """Every order of events, each at its earliest."""
+    instance, best = problem.instance, inf
+    rows = {(row.train, row.operation): row for row in instance.operations}
+
+    def of(table, train, operation):
+        return [row for row in table if (row.train, row.operation) == (train, operation)]
+
+    seen, pending = set(), [(((None, 0),) * (1 + max(rows)[0]), frozenset(), 0, 0)]
+    while pending:
+        state = places, releases, clock, cost = pending.pop()
+        if state in seen or cost >= best:
+            continue
+        seen.add(state)
+        if all(at is not None and not rows[t, at].successors for t, (at, _) in enumerate(places)):
+            best = cost
+        for train, (at, free) in enumerate(places):
+            busy = {
+                u.resource
+                for t, (o, _) in enumerate(places)
+                if t != train
+                for u in of(instance.uses, t, o)
+            }
+            for step in (0,) if at is None else rows[train, at].successors:
+                row, needed = (
+                    rows[train, step],
+                    {use.resource for use in of(instance.uses, train, step)},
+                )
+                waits = [time for t, name, time in releases if t != train and name in needed]
+                time = max(clock, free, row.start_lb or 0, *waits)
+                if needed & busy or (row.start_ub is not None and time > row.start_ub):
+                    continue
+                terms = (t for t in of(instance.objective, train, step) if time >= t.threshold)
+                freed = {
+                    (train, u.resource, time + u.release_time) for u in of(instance.uses, train, at)
+                }
+                pending.append(
+                    (
+                        (*places[:train], (step, time + row.min_duration), *places[train + 1 :]),
+                        frozenset(r for r in releases | freed if r[2] > time),
+                        time,
+                        cost + sum(t.coeff * (time - t.threshold) + t.increment for t in terms),
+                    )
+                )
+    return best
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(traffic())
+def test_default_equals_brute_force(problem):
+    best, result = brute_force(problem), solve(problem, seed=1, threads=1)
+    assert (result.cost if result.valid else inf) == best == pytest.approx(result.bound, abs=1e-3)
+
+
+@given(traffic())
+def test_annealing_never_beats_brute_force(problem):
+    best, result = brute_force(problem), solve(problem, "anneal", iterations=500, seed=1, threads=1)
+    assert problem.check(result.plan).violations == ()
+    assert not result.valid or result.cost >= best
+
+
+@given(traffic(trains=6, longest=7), randoms())
+def test_moves_keep_every_rule(problem, random):
+    check_move(Redispatch().build(problem.workspace()), random, problem, steps=40)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_annealing_equals_exact_on_generated_lines(seed):
+    problem = metarail.generate("dispatch", seed, {"trains": 4, "stations": 3, "interval": 200})
+    proof = solve(problem, "exact")
+    assert proof.optimal
+    assert solve(problem, "anneal", iterations=5000, seed=1).cost == proof.cost
+
+
+def test_files_hold_only_displibs_keys(run):
+    run("example dispatch a.json")
+    run("solve a.json --recipe anneal --iterations 50 --out plan.json")
+    plan = json.loads(Path("plan.json").read_text())
+    assert list(json.loads(Path("a.json").read_text())) == ["trains", "objective"]
+    assert list(plan) == ["objective_value", "events"]
+    Path("plan.json").write_text(json.dumps(plan | {"objective_value": 1}))
+    assert "the file states 1" in run("check a.json plan.json", status=1).stdout
+
+
+def test_an_unknown_key_is_named(tmp_path):
+    (tmp_path / "a.json").write_text(
+        '{"trains": [[{"successors": [], "start_lbb": 1}]], "objective": []}'
+    )
+    with pytest.raises(InputError, match=r"train 0, operation 0: 'start_lbb' .* mean 'start_lb'"):
+        metarail.load(tmp_path / "a.json")
+
+
+def test_each_published_solution_passes_at_its_value(data):
+    solutions = sorted(data.glob("public/displib/solutions/*.json"))
+    assert solutions
+    for path in solutions:
+        verdict = metarail.check(metarail.load(path.parents[1] / path.name), path)
+        assert (verdict.valid, verdict.cost) == (
+            True,
+            json.loads(path.read_text())["objective_value"],
+        )
+
+
+def test_a_published_instance_is_written_back_unchanged(data, tmp_path):
+    path = data / "public/displib/smi_headway_0.json"
+    metarail.save(metarail.load(path), tmp_path / "a.json")
+    assert json.loads((tmp_path / "a.json").read_text()) == json.loads(path.read_text())
+
+
+@pytest.mark.parametrize(
+    "name", ["headway1", "swapping1", "swapping2", "infeasible1", "infeasible2"]
+)
+def test_the_librarys_test_instances(data, run, name):
+    folder = data / "public/displib/tests"
+    line = f"solve {folder}/displib_testinstances_{name}.json"
+    if "infeasible" in name:
+        assert "No valid plan exists" in run(line, status=1).stdout
+    else:
+        published = json.loads((folder / f"displib_solution_testinstances_{name}.json").read_text())
+        assert json.loads(run(f"{line} --json").stdout)["cost"] == published["objective_value"]

@@ -1,0 +1,48 @@
+"""Every bundled plugin passes the suite that third parties get."""
+
+import metarail
+from metarail.registry import installed
+from metarail.testing import Conformance
+
+SMALL = {
+    "blocking": [{"yards": 5, "demands": 8}, {"yards": 4, "demands": 6, "splittable": True}],
+    "dispatch": [{"trains": 4, "stations": 3}],
+    "locomotives": [{"stations": 8, "trains": 4, "days": 2, "depots": 2, "tank": 300}],
+    "services": [{"yards": 3, "tracks": 4, "periods": 4, "demands": 7}],
+    "switching": [{"orders": 9, "engines": 4, "speed_spread": 0.3}],
+    "timetable": [{"trains": 5, "stations": 4, "interval": 6}],
+    "tsp": [{"cities": 20}, {"cities": 9, "asymmetry": 1}],
+}
+
+
+class Bundled:
+    def instances(self):
+        return [metarail.generate(self.problem, 1, shape) for shape in SMALL[self.problem.name]]
+
+
+class TestBlocking(Bundled, Conformance):
+    problem = installed().problem("blocking")
+
+
+class TestDispatch(Bundled, Conformance):
+    problem = installed().problem("dispatch")
+
+
+class TestLocomotives(Bundled, Conformance):
+    problem = installed().problem("locomotives")
+
+
+class TestServices(Bundled, Conformance):
+    problem = installed().problem("services")
+
+
+class TestSwitching(Bundled, Conformance):
+    problem = installed().problem("switching")
+
+
+class TestTimetable(Bundled, Conformance):
+    problem = installed().problem("timetable")
+
+
+class TestTsp(Bundled, Conformance):
+    problem = installed().problem("tsp")
