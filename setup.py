@@ -9,6 +9,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("METARAIL_CHECKED") == "1"
 BUILD = Path("build", "checked" if CHECKED else "release")
@@ -30,13 +31,12 @@ def extension(source: Path) -> Extension:
     )
 
 
-sources = sorted([*Path("metarail").rglob("*.pyx"), *Path("plugins").rglob("*.pyx")])
-if __name__ == "__main__":  # Cython's worker processes may import this file
-    setup(
-        packages=find_packages(include=["metarail", "metarail.*"]) + PLUGINS,
-        package_dir={name: f"plugins/{name}" for name in PLUGINS},
-        ext_modules=cythonize(
-            [extension(source) for source in sources],
+class Build(build_ext):
+    """Runs Cython here, so that making an sdist or reading the metadata does not."""
+
+    def build_extensions(self) -> None:
+        translated = cythonize(
+            self.extensions,
             build_dir=str(BUILD / "cython"),
             quiet=True,
             nthreads=os.cpu_count(),
@@ -49,6 +49,18 @@ if __name__ == "__main__":  # Cython's worker processes may import this file
                 "cdivision": True,
                 "auto_pickle": False,
             },
-        ),
+        )
+        for module, cpp in zip(self.extensions, translated, strict=True):
+            module.sources = cpp.sources
+        super().build_extensions()
+
+
+sources = sorted([*Path("metarail").rglob("*.pyx"), *Path("plugins").rglob("*.pyx")])
+if __name__ == "__main__":  # Cython's worker processes may import this file
+    setup(
+        packages=find_packages(include=["metarail", "metarail.*"]) + PLUGINS,
+        package_dir={name: f"plugins/{name}" for name in PLUGINS},
+        ext_modules=[extension(source) for source in sources],
+        cmdclass={"build_ext": Build},
         options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": os.cpu_count()}},
     )

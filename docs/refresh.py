@@ -9,7 +9,7 @@ from metarail.registry import installed
 from metarail.tables.schema import Column, Time, tables_of
 from metarail.tables.sheets import plain_text
 
-MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+MARKED = re.compile(r"(<!-- generated: (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 KINDS = {str: "text", int: "whole", float: "number", bool: "true/false", Time: "time"}
 
 
@@ -31,6 +31,10 @@ def _tables(document_type: type) -> Iterator[str]:
 def _generated(name: str) -> Iterator[str]:
     if name == "components":
         yield from ("```text", *component_lines(installed()), "```")
+    elif "/" in name:
+        source = Path(__file__).parents[1] / name
+        language = {".py": "python", ".pyx": "cython"}[source.suffix]
+        yield from (f"```{language}", source.read_text(encoding="utf-8").rstrip(), "```")
     else:
         problem = installed().problem(name)
         yield from _tables(problem.instance_type)

@@ -32,7 +32,7 @@ cdef class OwnMove(Move):
 
 cdef class Walk(Search):
     """With a budget it cools `cycles` times over it; each cycle starts from the best so far.
-    It cools more often where a cycle would otherwise pass `longest_cycle` iterations an item.
+    No cycle passes `longest_cycle` iterations an item, where that is set.
 
     With none, each cycle is twice as long as the last, until several in a row gain little.
     """
@@ -198,7 +198,7 @@ cdef class Walk(Search):
             self.idle_cycles = 0 if gained else self.idle_cycles + 1
             self.cycle_cost = self.best.cost
             self.cycle_begin = self.iterations
-            self.cycle_length *= 2
+            self.cycle_length = min(2 * self.cycle_length, self.longest_cycle or 2 * self.cycle_length)
             self.return_to_best()
         return <double>(self.iterations - self.cycle_begin) / self.cycle_length
 

@@ -44,7 +44,14 @@ def network_map(
     dots = Series("", mode="markers", marker={"color": "#444", "size": 4}, showlegend=False)
     square = {"symbol": "square-open", "color": "black", "size": 12, "line": {"width": 2}}
     squares = Series(bases[0], mode="markers", marker=square)
-    words = Series("", mode="text", textposition="top center", cliponaxis=False, showlegend=False)
+    words = Series(
+        "",
+        mode="markers+text",
+        marker={"size": 11, "opacity": 0},
+        textposition="top center",
+        cliponaxis=False,
+        showlegend=False,
+    )
     for name, point in places.items():
         dots.add([point], name)
     for name, place in bases[1].items():

@@ -20,7 +20,7 @@ from metarail.running.checkpoints import State
 from metarail.running.interruption import on_interrupt
 from metarail.running.pipeline import Pipeline, Run
 from metarail.running.progress import Callback, Progress
-from metarail.running.result import Result
+from metarail.running.result import Result, improvements
 from metarail.validation import instance_data, problem_from
 
 ROUNDS = 5
@@ -108,16 +108,13 @@ def solve_on_cluster(
             results = archipelago.sail(islands, first)
     if not results:
         raise InputError(f"--cluster {address}: no worker came back with a result")
-    history: list[tuple[float, float]] = []
-    for point in sorted(point for result in results for point in result.history):
-        history += [point] if point[1] < (history[-1][1] if history else inf) else []
     leader = _leader(results)
     return attrs.evolve(
         leader,
         bound=max(result.bound for result in results),
         seconds=now() - begin,
         evaluations=sum(result.evaluations for result in results),
-        history=tuple(history),
+        history=improvements(point for result in results for point in result.history),
         interrupted=archipelago.interrupted,
         run=leader.run | {"cluster": address},
     )

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from queue import SimpleQueue
+from threading import Lock
 from typing import Any
 
 from metarail.errors import InputError, require_extra
@@ -45,16 +46,14 @@ class Process:
     """One that dies costs its run, and is replaced."""
 
     def __init__(self) -> None:
-        self._child: subprocess.Popen[bytes] | None = self._start()
-        self._closed = False
-
-    def _start(self) -> "subprocess.Popen[bytes]":
-        return start_python("-m", "metarail.experiments.worker")
+        self._child: subprocess.Popen[bytes] | None = None
+        self._closed, self._starting = False, Lock()
 
     def perform(self, job: Job) -> Record:
-        if self._closed:
-            return failure("the study has ended")
-        child = self._child = self._child or self._start()
+        with self._starting:
+            if self._closed:
+                return failure("the study has ended")
+            child = self._child = self._child or start_python("-m", "metarail.experiments.worker")
         assert child.stdin
         assert child.stdout
         with suppress(OSError, ValueError):
@@ -72,7 +71,8 @@ class Process:
                 child.kill()
 
     def close(self) -> None:
-        self._closed = True
+        with self._starting:
+            self._closed = True
         self._end()
 
 

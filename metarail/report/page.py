@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from metarail import summary, wording
-from metarail.charts import new_figure
+from metarail.charts import clock, new_figure
 from metarail.plans import Plan
 from metarail.problem import AnyProblem
 from metarail.report import require_page_target
@@ -12,7 +12,6 @@ from metarail.report.figures import convergence, marked_charts
 from metarail.report.html import Section, chart_data, write_html, write_sections
 from metarail.running.result import Result
 from metarail.running.starting import changes
-from metarail.tables.clock import clock_time
 from metarail.tables.contents import Contents
 from metarail.tables.schema import tables_of
 from metarail.tables.sheets import as_sheets, plain_text
@@ -60,7 +59,7 @@ def _title(problem: AnyProblem) -> str:
 
 
 def _tables(problem: AnyProblem, plan: Plan) -> dict[str, Rows]:
-    sheets = as_sheets(Contents.of(problem.name, plan), clock_time)
+    sheets = as_sheets(Contents.of(problem.name, plan), clock)
     names = tables_of(problem.plan_type)
     return {name: [tuple(map(plain_text, row)) for row in sheets[name]] for name in names}
 

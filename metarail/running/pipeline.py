@@ -13,7 +13,7 @@ from metarail.running.budget import Budget
 from metarail.running.checkpoints import Keeper, State
 from metarail.running.interruption import on_interrupt
 from metarail.running.progress import Callback, OperatorCount, Progress
-from metarail.running.result import Result
+from metarail.running.result import Result, improvements
 from metarail.running.stage import Outcome, Saving, Stage
 from metarail.validation import judge, plan_data, plan_from
 
@@ -169,10 +169,7 @@ class Pipeline:
         return self._stopped
 
     def _result(self) -> Result:
-        history: list[tuple[float, float]] = []
-        for time, cost in sorted(point for outcome in self._outcomes for point in outcome.history):
-            if cost < (history[-1][1] if history else inf):
-                history.append((time - self._begin, cost))
+        points = ((time - self._begin, cost) for o in self._outcomes for time, cost in o.history)
         return Result(
             problem=self._problem,
             plan=self._plan,
@@ -181,7 +178,7 @@ class Pipeline:
             seconds=now() - self._begin,
             iterations=sum(outcome.iterations for outcome in self._outcomes),
             evaluations=sum(outcome.evaluations for outcome in self._outcomes),
-            history=tuple(history),
+            history=improvements(points),
             operators=tuple(
                 OperatorCount(number, *count)
                 for number, outcome in enumerate(self._outcomes, start=1)

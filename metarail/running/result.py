@@ -1,5 +1,6 @@
 """What a run found."""
 
+from collections.abc import Iterable
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +17,15 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 PROOF_TOLERANCE = 1e-6  # relative; the integer solver's own
+
+
+def improvements(points: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    """Those (time, cost) that beat all earlier ones by more than rounding."""
+    history: list[tuple[float, float]] = []
+    for time, cost in sorted(points):
+        if cost < (history[-1][1] * (1 - 1e-8) if history else inf):
+            history.append((time, cost))
+    return tuple(history)
 
 
 @attrs.frozen(kw_only=True, repr=False)

@@ -157,7 +157,7 @@ def _use(
         texttemplate="%{text}" if cycle <= 21 and len(limits) <= 70 else None,
         hovertemplate="period %{x}: %{text}<extra></extra>",
         colorscale=[[0, "white"], [0.99, PALETTE[5]], [1, PALETTE[0]]],
-        colorbar={"tickformat": ".0%", "thickness": 10},
+        colorbar={"tickformat": ".0%", "thickness": 10, "lenmode": "pixels", "len": 120},
         zmin=0,
         zmax=1,
         xgap=1,

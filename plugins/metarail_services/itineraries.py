@@ -37,7 +37,11 @@ def in_words(settings: Settings, journey: Journey) -> str:
 
 def itineraries(done: Operations) -> Handout:
     rows = [
-        (j.demand.id, f"{j.cars:g} of {j.demand.cars:g}", in_words(done.instance.settings, j))
+        (
+            j.demand.id,
+            f"{j.cars:g}" + f" of {j.demand.cars:g}" * (j.cars != j.demand.cars),
+            in_words(done.instance.settings, j),
+        )
         for j in done.journeys
     ]
     return Handout("Itineraries", ("demand", "cars", "journey"), rows)

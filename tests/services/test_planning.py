@@ -90,7 +90,7 @@ def test_each_transfer_that_is_barred_becomes_a_sorting(recipe, transfers, cost)
 
 def test_the_itinerary_is_told_in_words():
     ((_, cars, words),) = Services(CHAIN).handouts(PLAN)[0].rows
-    assert cars == "10 of 10"
+    assert cars == "10"
     assert "Leaves on ab in period 3, and reaches B in period 1 of the next cycle." in words
     assert words.endswith("reaches D in period 3, 2 cycles later. That takes 9 of its 9 periods.")
 
