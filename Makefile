@@ -22,7 +22,7 @@ test: setup
 lint: .venv/extra-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/cython-lint $(CYTHON) examples/*/*/*.pyx
+	PATH=$(BIN):$$PATH cython-lint $(CYTHON) examples/*/*/*.pyx  # it looks there for pycodestyle
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

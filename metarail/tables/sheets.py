@@ -22,9 +22,8 @@ def as_sheets(contents: Contents, time: Callable[[float], object]) -> dict[str, 
     ]
     sheets: dict[str, list[list[object]]]
     if "cost" in contents.heading:
-        sheets = {
-            SUMMARY: [["name", "value"], *([name, text] for name, text in contents.facts), *heading]
-        }
+        facts: list[list[object]] = [[name, text] for name, text in contents.facts]
+        sheets = {SUMMARY: [["name", "value"], *facts, *heading]}
     else:
         settings = [[c.name, cell(c, value)] for c, value in contents.settings()]
         sheets = {SETTINGS: [["setting", "value"], *heading, *settings]}

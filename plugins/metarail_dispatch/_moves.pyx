@@ -29,7 +29,7 @@ cdef class Reroute(Move):
     cdef char padding[64]  # keeps two threads' objects off one cache line
 
     def __init__(
-        self, Traffic traffic not None, int trains=3, double reach=30, double to_end_rate=0.5,
+        self, Traffic traffic not None, int trains=3, double reach=30, double to_end_rate=0.25,
         double push_rate=0.9, double cheapest_push=0.5, double dearest_push=6, double tighten_rate=0.5,
         double leeway_rate=0.5, double noise=0.1, int labels=8,
     ):

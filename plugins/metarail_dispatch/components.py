@@ -19,7 +19,7 @@ class Redispatch(WeightedComponent):
         30.0, "The longest while either way, in mean operations.", low=1, high=1e6, tune=(3, 200)
     )
     to_end_rate: float = parameter(
-        0.5, "The chance that they are lifted up to their exits.", low=0, high=1, tune=(0, 1)
+        0.25, "The chance that they are lifted up to their exits.", low=0, high=1, tune=(0, 1)
     )
     push_rate: float = parameter(
         0.9, "The chance that a train may delay others.", low=0, high=1, tune=(0.5, 1)
