@@ -91,7 +91,10 @@ def _differences(first: dict[str, Rows], second: dict[str, Rows]) -> dict[str, R
         changed = [("first", *row) for row in rows if row not in theirs]
         changed += [("second", *row) for row in second[name][1:] if row not in ours]
         if changed:
-            differences[name] = [("plan", *header), *sorted(changed, key=lambda row: row[1:3])]
+            # Like rows stand together, in the plans' own order.
+            order = {key: k for k, key in enumerate(dict.fromkeys(row[1:3] for row in changed))}
+            changed.sort(key=lambda row: order[row[1:3]])
+            differences[name] = [("plan", *header), *changed]
     return differences
 
 

@@ -184,7 +184,7 @@ def _station_tracks(instance: Instance, journeys: list[Journey]) -> Iterator[Vio
                 yield Violation(
                     "station tracks",
                     f"{train} arrives at {station.id} at {clock_time(arrival)}, while"
-                    f" {', '.join(name for _, name in present)} hold all of its tracks,"
+                    f" its tracks are taken by {', '.join(name for _, name in present)},"
                     f" for {min(present)[0] - arrival:.6g} min more",
                     station.id,
                     arrival,

@@ -55,6 +55,10 @@ def test_several_days_pass_over_those_with_no_service(read):
     [
         ({"options": {"date": "2024-01-06"}}, "2024-01-01 to 2024-01-05, 2024-01-08 to 2024-01-12"),
         ({"options": {"date": "soon"}}, "not a date"),
+        ({"stop_times": "trip_id,stop_id,stop_sequence\n"}, "no rail trip of that date has two"),
+        ({"stop_times": "\n"}, "no rail trip of that date has two"),
+        ({"stops": FEED["stops"].replace(",", ";")}, "stops.txt, line 1: .* by commas"),
+        ({"encoding": "utf-16"}, "line 1 or later: this is not UTF-8"),
         ({"calendar": None}, "needs calendar.txt or"),
         ({"routes": "route_id,route_type\nrail,0\nbus,3\n"}, "route_types=0,3"),
         ({"stop_times": FEED["stop_times"].replace("7:40:00", "7:77")}, "line 4, column arrival"),

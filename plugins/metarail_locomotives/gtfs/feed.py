@@ -115,8 +115,8 @@ class Feed:
                 f"{place}, line {reader.line_num}: check its quotes: {error}"
             ) from None
         except UnicodeError:
-            cause = "this is not UTF-8; name its code page, as in --with encoding=cp1252"
-            raise InputError(f"{place}, after line {line}: {cause}") from None
+            cause = "this is not UTF-8; name its encoding, as in --with encoding=cp1252"
+            raise InputError(f"{place}, line {line + 1} or later: {cause}") from None
         except _UNREADABLE as error:
             raise InputError(f"{place}: cannot be read: {error}") from None
 
@@ -130,6 +130,9 @@ class Feed:
 
 
 def _require(header: list[str], columns: tuple[str, ...], place: str) -> None:
+    if len(header) == 1 and re.search(r"[;\t|]", header[0]):
+        raise InputError(f"{place}: GTFS parts its cells by commas, and this line has none")
     for column in columns:
         if header.count(column) != 1:
-            raise InputError(f"{place}: the column {column} is missing or repeated")
+            fault = "repeated" if column in header else "missing from the first line"
+            raise InputError(f"{place}: the column {column} is {fault}")

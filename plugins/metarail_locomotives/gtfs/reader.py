@@ -141,6 +141,8 @@ def _calls(feed: Feed, trips: Collection[str], notes: list[str]) -> dict[str, li
             if own.setdefault(row.number("stop_sequence", 0), row) is not row:
                 raise row.error("stop_sequence", f"the trip has {row['stop_sequence']} twice")
     calls = {trip: [own[k] for k in sorted(own)] for trip, own in numbered.items() if len(own) > 1}
+    if not calls:
+        raise InputError(f"{feed.path}/stop_times.txt: no rail trip of that date has two stops")
     if short := sorted(trip for trip in trips if trip not in calls):
         notes.append(f"Trips with fewer than two stops were passed over: {', '.join(short)}.")
     return calls
