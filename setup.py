@@ -58,7 +58,7 @@ class Build(build_ext):
 sources = sorted([*Path("metarail").rglob("*.pyx"), *Path("plugins").rglob("*.pyx")])
 if __name__ == "__main__":  # Cython's worker processes may import this file
     setup(
-        packages=find_packages(include=["metarail", "metarail.*"]) + PLUGINS,
+        packages=find_packages(include=["metarail", "metarail.*"]) + find_packages("plugins"),
         package_dir={name: f"plugins/{name}" for name in PLUGINS},
         ext_modules=[extension(source) for source in sources],
         cmdclass={"build_ext": Build},
