@@ -68,6 +68,103 @@ cdef class RouteExchange(Crossover):
         return self.view.store(child)
 
 
+@cython.final
+cdef class RouteGraft(Crossover):
+    """A few near routes of the second parent replace the first's that share most with them.
+
+    It follows the selective route exchange of Nagata and Kobayashi (2010).
+    """
+
+    cdef RouteView view
+    cdef Routes routes
+    cdef int most
+    cdef vector[vector[int]] grafts
+    cdef vector[int] chosen, vehicles, removed, shared
+    cdef vector[char] is_grafted
+
+    def __init__(self, encoding, int most):
+        super().__init__(encoding)
+        self.view, self.most = RouteView(encoding), most
+        self.routes = self.view.routes
+
+    cdef int c_cross(self, Solution first, Solution second, Solution child, Random random) except -1 nogil:
+        cdef int job
+        self.view.load(second)
+        self.choose_grafts(random)
+        self.view.load(first)
+        self.make_room()
+        self.add_grafts()
+        for job in self.routes.unplaced:
+            self.removed.push_back(job)
+        self.routes.unplaced.clear()
+        self.chosen.clear()
+        for job in self.removed:
+            if self.routes.route_of[job] == NO_ROUTE:
+                self.chosen.push_back(job)
+        random.shuffle(self.chosen.data(), self.chosen.size())
+        if self.routes.broken_routes == 0 and self.routes.c_settle():
+            self.routes.recreate(self.chosen, 0, random, INFINITY)
+        else:
+            self.routes.c_undo()
+        return self.view.store(child)
+
+    cdef int choose_grafts(self, Random random) except -1 nogil:
+        cdef size_t count = 1 + random.below(max(min(self.most, self.routes.route_count // 2), 1))
+        cdef const vector[int]* near
+        cdef int k, job, route
+        self.grafts.clear()
+        self.vehicles.clear()
+        self.is_grafted.assign(self.routes.size, False)
+        if self.routes.route_count == 0:
+            return 0
+        near = self.routes.neighbours(random.below(self.routes.size))
+        for k in range(<int>near.size()):
+            route = self.routes.route_of[near[0][k]]
+            if route != NO_ROUTE and not self.is_grafted[near[0][k]] and self.grafts.size() < count:
+                self.grafts.push_back(self.routes.jobs[route])
+                self.vehicles.push_back(self.routes.vehicles[route])
+                for job in self.grafts.back():
+                    if job != BREAK:
+                        self.is_grafted[job] = True
+        return 0
+
+    cdef int make_room(self) except -1 nogil:
+        """Take out the grafted jobs, and empty as many routes as there are grafts."""
+        cdef int job, route, k
+        self.removed.clear()
+        self.shared.assign(self.routes.jobs.size(), 0)
+        for job in range(self.routes.size):
+            if self.is_grafted[job] and self.routes.route_of[job] != NO_ROUTE:
+                self.shared[self.routes.route_of[job]] += 1
+        for _ in range(self.grafts.size()):
+            route = 0
+            for k in range(<int>self.shared.size()):
+                route = k if self.shared[k] > self.shared[route] else route
+            if self.shared[route]:
+                self.shared[route] = 0
+                self.routes.edit(route)
+                self.routes.take_out(route, 0, self.routes.jobs[route].size(), self.removed)
+                self.routes.close(route)
+        for job in range(self.routes.size):
+            if self.is_grafted[job]:
+                self.routes.remove(job, self.removed)
+        return 0
+
+    cdef int add_grafts(self) except -1 nogil:
+        cdef int job
+        cdef size_t k
+        cdef bint is_free
+        for k in range(self.grafts.size()):
+            is_free = self.routes.can_open(self.vehicles[k])
+            for job in self.grafts[k]:
+                is_free = is_free and (job == BREAK or self.routes.route_of[job] == NO_ROUTE)
+            if is_free:
+                self.routes.replace(
+                    self.routes.empty_route(), self.vehicles[k], self.grafts[k].data(), self.grafts[k].size()
+                )
+        return 0
+
+
 cdef class RouteSearch(LocalSearch):
     """Works on the routes, and keeps the result if its encoding finds it cheaper."""
 

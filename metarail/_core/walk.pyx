@@ -1,7 +1,6 @@
 """The ruin-and-recreate loop."""
 
 from libc.math cimport INFINITY
-from libcpp.vector cimport vector
 
 from metarail._core.acceptance cimport Acceptance
 from metarail._core.encoding cimport CHECKED, Solution, assert_cost
@@ -36,18 +35,6 @@ cdef class Walk(Search):
 
     With none, each cycle is twice as long as the last, until several in a row gain little.
     """
-
-    cdef Workspace workspace
-    cdef Acceptance acceptance
-    cdef Portfolio portfolio
-    cdef list operators
-    cdef vector[void*] moves
-    cdef Solution scratch
-    cdef double current, unit, begin_time, end_time, cycle_cost
-    cdef long long budget, cycle_begin, cycle_length
-    cdef long long longest_cycle, sample_at, sample_every
-    cdef int cycles, cycle, idle_cycles, most_samples
-    cdef list kept
 
     def __init__(
         self, Workspace workspace, moves, Portfolio portfolio not None,
@@ -185,7 +172,10 @@ cdef class Walk(Search):
             # The clock has a say only when it is about to cut the iterations short,
             # so that a run which ends in good time can be repeated.
             spent = max(<double>self.iterations / self.budget, 2 * spent - 1)
-        spent = min(max(spent, 0.0), 1.0) * self.cycles
+        return self.follow_cycles(min(max(spent, 0.0), 1.0))
+
+    cdef double follow_cycles(self, double spent) except -1 nogil:
+        spent *= self.cycles
         if self.cycle + 1 <= spent < self.cycles:
             self.cycle = <int>spent
             self.return_to_best()

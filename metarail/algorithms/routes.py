@@ -79,6 +79,18 @@ class RouteExchange(WeightedComponent):
 
 
 @attrs.frozen(kw_only=True)
+class RouteGraft(WeightedComponent):
+    """A few near routes of one parent replace those of the other that share most with them."""
+
+    role, kind, needs = "crossover", "route-graft", ("routes",)
+
+    routes: int = parameter(10, "The most, and never over half.", low=1, high=10**6, tune=(1, 20))
+
+    def build(self, encoding: Encoding) -> Crossover:
+        return route_operators.RouteGraft(encoding, self.routes)
+
+
+@attrs.frozen(kw_only=True)
 class RouteSearch(Component):
     role, needs = "local-search", ("routes",)
 
@@ -129,6 +141,6 @@ class RouteClimb(RouteSearch):
 
 
 COMPONENTS = (
-    *(StringRemoval, Reinsertion, TailExchange, RouteExchange),
+    *(StringRemoval, Reinsertion, TailExchange, RouteExchange, RouteGraft),
     *(LambdaInterchange, PushForwardInsertion, RouteClimb),
 )

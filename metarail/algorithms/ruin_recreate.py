@@ -1,5 +1,7 @@
 """Ruin and recreate, and its rules of acceptance."""
 
+from collections.abc import Callable
+
 import attrs
 
 from metarail._core import acceptance, walk
@@ -108,9 +110,12 @@ class RuinRecreate(SearchAlgorithm):
         portfolio = self.operator_choice.build(self.moves)
         accept = self.accept.build(workspace)
         extras = {"longest_cycle": self.longest_cycle, "samples": self.samples * own}
-        return walk.Walk(
+        return self.loop(workspace, stage)(
             workspace, moves, portfolio, accept, self.cycles, seed, stage.halt, **extras
         )
+
+    def loop(self, workspace: Workspace, stage: Stage) -> Callable[..., walk.Walk]:
+        return walk.Walk
 
     def operator_names(self) -> list[str]:
         return [move.kind for move in self.moves]

@@ -4,7 +4,7 @@ from itertools import pairwise, permutations
 from math import inf
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from metarail import GiantTour, Routes, Solution
@@ -65,10 +65,28 @@ def test_local_searches_on_routes_and_on_giant_tours(search, encoding, random, d
     check_local_search(search.build(GiantTour(encoding)), order, random)
 
 
+@pytest.mark.parametrize("crossover", [components.RouteExchange(), components.RouteGraft()])
 @given(vans, randoms(), st.data())
-def test_rex_gives_a_permutation(encoding, random, data):
+def test_crossovers_on_routes_and_on_giant_tours(crossover, encoding, random, data):
     first, second = (data.draw(st.permutations(range(encoding.size))) for _ in range(2))
-    check_crossover(components.RouteExchange().build(GiantTour(encoding)), first, second, random)
+    check_crossover(crossover.build(GiantTour(encoding)), first, second, random)
+    parents = [encoding.repaired(data.draw(routes(encoding.size, FLEET))) for _ in range(2)]
+    child = Solution(crossover.build(encoding).cross(*(p.items for p in parents), random))
+    encoding.validate(child)
+    assert encoding.cost(child) < inf
+
+
+@given(vans, randoms(), st.data())
+def test_a_graft_brings_a_whole_route_of_the_second_parent(encoding, random, data):
+    donor = encoding.repaired(data.draw(routes(encoding.size, FLEET)))
+    assume(sum(job >= 0 for job in donor.items) == encoding.size > 0)
+    child = Solution(components.RouteGraft().build(encoding).cross([], donor.items, random))
+    ours = [(vehicle, [j for j in jobs if j >= 0]) for vehicle, jobs in encoding.routes_of(child)]
+    assert any(
+        vehicle == kind and [j for j in own if j in jobs] == [j for j in jobs if j >= 0]
+        for vehicle, jobs in encoding.routes_of(donor)
+        for kind, own in ours
+    )
 
 
 @pytest.mark.parametrize("accept", ["first", "best"])

@@ -236,3 +236,21 @@ def test_each_part_of_the_hybrid_ga_can_be_switched(overrides):
     whole, changed = (solve(problem, "hybrid-ga", overrides=o, **options) for o in ({}, overrides))
     assert changed.valid
     assert (changed.plan, changed.operators) != (whole.plan, whole.operators)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "iterations", "breeds"),
+    [
+        ({}, 20_000, True),
+        ({}, 1000, False),
+        ({"shortest_trips": 40}, 20_000, False),
+        ({"most_jobs": 29}, 20_000, False),
+    ],
+)
+def test_default_breeds_only_where_it_may_pay(overrides, iterations, breeds):
+    problem = metarail.generate("locomotives", 1, {"trains": 30})
+    overrides = {"population": 4, "child_cycle": 2, "shortest_trips": 1, **overrides}
+    result = solve(problem, overrides=overrides, iterations=iterations, seed=1, threads=1)
+    (grafts,) = (count for count in result.operators if count.name == "route-graft")
+    assert result.valid
+    assert (grafts.successes > 0) == breeds

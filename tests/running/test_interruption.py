@@ -63,6 +63,7 @@ def test_a_killed_run_ends_as_an_unbroken_one(run, problem, recipe, iterations):
         ("switching", "default", {}, 12_000),
         ("locomotives", "hybrid-ga", {"population": 8}, 8),
         ("locomotives", "default", {}, 9000),
+        ("locomotives", "default", {"population": 2, "child_cycle": 2, "shortest_trips": 0}, 9000),
         ("blocking", "anneal", {}, 9000),
         ("services", "anneal", {"islands": 1}, 10_000),
         ("dispatch", "anneal", {}, 5000),
