@@ -1,8 +1,9 @@
 """The time and memory of a first valid plan at the largest sizes, and of the paper's ants.
 
-Each is a whole `metarail solve` command, from starting Python to the written plan.
+The first time is the search's. The second is that of the whole `metarail solve` command.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -27,13 +28,14 @@ GENERATED = {
 def measure(name: str, path: Path, options: str, folder: str) -> None:
     words = [sys.executable, "-m", "metarail", "solve", path, *options.split(), "--seed", "1"]
     begin = time.monotonic()
-    process = subprocess.Popen(
-        [*words, "--quiet", "--out", Path(folder, "plan.json")], stderr=subprocess.DEVNULL
-    )
-    _, process.returncode, usage = os.wait4(process.pid, 0)
+    summary = Path(folder, "summary.json")
+    with summary.open("w") as output:
+        words += ["--json", "--out", Path(folder, "plan.json")]
+        process = subprocess.Popen(words, stdout=output, stderr=subprocess.DEVNULL)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
     verdict = "no valid plan" if process.returncode else "valid"
     print(
-        f"| {name} | `{options}` | {verdict} |",
+        f"| {name} | `{options}` | {verdict} | {json.loads(summary.read_text())['seconds']:.2f} s |",
         f"{time.monotonic() - begin:.1f} s | {usage.ru_maxrss / 1024:,.0f} MB |",
         flush=True,
     )

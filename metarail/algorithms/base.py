@@ -116,11 +116,13 @@ class SearchAlgorithm(Algorithm):
         search.stall = self.open_stall if budget.is_open else budget.stall
         search.target = budget.target
         search.pace(budget.iterations, stage.begin, budget.deadline)
-        if stage.saved:
-            search.resume(stage.saved["searches"][number])
+        # Encoding may use the workspace, so it comes before the saved one is put back.
         start = None if stage.start is None else search.encoding.encode(stage.start)
         if start is not None:
             start.cost = search.encoding.cost(start)
+        if stage.saved:
+            search.resume(stage.saved["searches"][number])
+        if start is not None:
             search.receive(start)
         return search
 

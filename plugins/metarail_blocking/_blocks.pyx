@@ -62,9 +62,10 @@ cdef class Blocks(Flows):
     def __init__(self, Map map not None):
         network, instance = map.network, map.network.instance
         cars = [demand.cars for demand in instance.demands]
-        runs = [min(t.max_runs, 1 + max(cars, default=0) // max(t.capacity, 1)) for t in instance.trains]
+        most_cars = max(cars, default=0)
+        runs = [min(t.max_runs, 1 + most_cars // max(t.capacity, 1)) for t in instance.trains]
         dearest_run = max([train.cost * count for train, count in zip(instance.trains, runs)], default=0)
-        dearest_ride = max([arc.cost for arc in network.arcs], default=0) * max(cars, default=0)
+        dearest_ride = max([arc.cost for arc in network.arcs], default=0) * most_cars
         penalty = 20 * (1 + dearest_run + dearest_ride)
         super().__init__(cars, network.limits, instance.settings.splittable, penalty)
         self.map = map
@@ -80,6 +81,25 @@ cdef class Blocks(Flows):
 
     def encode(self, plan):
         return self.repaired(self.map.network.parts(plan))
+
+    cdef double c_build(self, Random random) except -1 nogil:
+        """Local trains go first: through trains would use up the blocks that hold the map together."""
+        cdef vector[int] through
+        cdef int train, demand
+        with gil:
+            through = self.map.network.through_trains()
+        for demand in range(self.size):
+            self.withdraw(demand)
+        self.c_commit()
+        for train in through:
+            self.facilities[train].allowed = 0
+        Flows.c_build(self, random)
+        for train in through:
+            self.facilities[train].allowed = self.facilities[train].most_units
+        for demand in range(0 if through.empty() else self.size):
+            self.route(Request(MARGINAL, demand, 0, INFINITY, INFINITY, 1, False, 0))
+            self.c_commit()
+        return self.total()
 
     cdef double c_search(self, const Request* request, vector[int]& steps) except -1 nogil:
         cdef Trip trip = self.map.trips[request.demand]

@@ -46,6 +46,16 @@ class Network:
             and instance.trains[arc.train].capacity * instance.trains[arc.train].max_runs > 0
         ]
 
+    def through_trains(self) -> list[int]:
+        """With a track map, the trains that do more than run along one track."""
+        tracks = {frozenset((track.start, track.end)) for track in self.instance.tracks}
+        yards = self.instance.yards
+        return [
+            arc.train
+            for arc in (self.arcs if tracks else ())
+            if self.blocks[arc.train] > 1 or {yards[arc.tail].id, yards[arc.head].id} not in tracks
+        ]
+
     def plan(self, parts: Sequence[Part]) -> BlockingPlan:
         instance, rides = self.instance, []
         loads: dict[int, float] = defaultdict(float)

@@ -199,3 +199,9 @@ def test_the_summary_says_optimal_only_when_it_is_proven(run):
     run("generate blocking a.json --seed 1 --set yards=5 --set demands=12")
     assert "(gap " in run("solve a.json --recipe anneal --iterations 100").stdout
     assert "proven optimal" in run("solve a.json --recipe exact").stdout
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_plan_on_a_track_map_carries_all_that_local_trains_can(seed):
+    problem = metarail.generate("blocking", seed, {"yards": 40, "demands": 600, "spare_blocks": 0})
+    assert solve(problem, "anneal", iterations=1, seed=1, threads=1).valid

@@ -69,11 +69,14 @@ def test_a_killed_run_ends_as_an_unbroken_one(run, problem, recipe, iterations):
         ("dispatch", "anneal", {}, 5000),
     ],
 )
+@pytest.mark.parametrize("from_a_start", [False, True])
 def test_a_run_that_is_broken_off_again_and_again_ends_the_same(
-    tmp_path, monkeypatch, problem, recipe, overrides, iterations
+    tmp_path, monkeypatch, problem, recipe, overrides, iterations, from_a_start
 ):
     instance = metarail.generate(problem, 2, {"demands": 40} if problem == "services" else {})
     options = {"overrides": overrides, "iterations": iterations, "seed": 3, "threads": 2}
+    if from_a_start:
+        options["start"] = solve(instance, "anneal", iterations=1, seed=1).plan
     whole, breaks = solve(instance, recipe, **options), []
 
     def save_and_die(keeper, state):
