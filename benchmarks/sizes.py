@@ -34,8 +34,9 @@ def measure(name: str, path: Path, options: str, folder: str) -> None:
         process = subprocess.Popen(words, stdout=output, stderr=subprocess.DEVNULL)
         _, process.returncode, usage = os.wait4(process.pid, 0)
     verdict = "no valid plan" if process.returncode else "valid"
+    searched = json.loads(summary.read_text())["seconds"]
     print(
-        f"| {name} | `{options}` | {verdict} | {json.loads(summary.read_text())['seconds']:.2f} s |",
+        f"| {name} | `{options}` | {verdict} | {searched:.2f} s |",
         f"{time.monotonic() - begin:.1f} s | {usage.ru_maxrss / 1024:,.0f} MB |",
         flush=True,
     )
